@@ -1,0 +1,87 @@
+// Wall-clock times, and the rule that turns them into instants across clock changes.
+import { type DateObjectUnits, DateTime, FixedOffsetZone, Settings, type Zone } from "luxon";
+import {
+  ascending,
+  DAY,
+  type Duration,
+  floorDiv,
+  fromMillis,
+  type Instant,
+  SECOND,
+  toMillis,
+} from "./instant.ts";
+
+// Without a locale luxon asks Intl for the host's, which costs 20 ms and would vary by worker.
+Settings.defaultLocale = "en-US";
+
+/** What a clock on the wall shows, as nanoseconds since it showed 1970-01-01 00:00. */
+export type WallTime = bigint;
+
+/** A date, as days since 1970-01-01. */
+export type Day = number;
+
+export const UTC: Zone = FixedOffsetZone.utcInstance;
+
+/** Indexed by weekday, as in cron: 0 is Sunday. */
+export const WEEKDAY_NAMES = [
+  "Sunday",
+  "Monday",
+  "Tuesday",
+  "Wednesday",
+  "Thursday",
+  "Friday",
+  "Saturday",
+] as const;
+
+export function weekdayOf(day: Day): number {
+  const thursday = 4;
+  return (((day + thursday) % 7) + 7) % 7;
+}
+
+export function midnightOf(day: Day): WallTime {
+  return BigInt(day) * DAY;
+}
+
+/** Undefined for a date or time that does not exist, such as 30 February. */
+export function wallTimeOf(fields: DateObjectUnits): WallTime | undefined {
+  const parsed = DateTime.fromObject(fields, { zone: UTC });
+  return parsed.isValid ? fromMillis(parsed.toMillis()) : undefined;
+}
+
+export function offsetAt(zone: Zone, instant: Instant): Duration {
+  return BigInt(Math.round(zone.offset(toMillis(instant)) * 60)) * SECOND;
+}
+
+export function dayOf(zone: Zone, instant: Instant): Day {
+  return Number(floorDiv(instant + offsetAt(zone, instant), DAY));
+}
+
+export function dateTimeIn(zone: Zone, instant: Instant): DateTime {
+  return DateTime.fromMillis(toMillis(instant), { zone });
+}
+
+/** The instants at which the clock shows `wall`: one as a rule, none in a gap, two in a fold. */
+export function instantsShowing(zone: Zone, wall: WallTime): Instant[] {
+  const offsets = new Set([offsetAt(zone, wall - DAY), offsetAt(zone, wall + DAY)]);
+  return [...offsets]
+    .filter((offset) => offsetAt(zone, wall - offset) === offset)
+    .map((offset) => wall - offset)
+    .sort(ascending);
+}
+
+function endOfGap(zone: Zone, wall: WallTime): Instant {
+  const offsetAfter = offsetAt(zone, wall + DAY);
+  let before = floorDiv(wall - offsetAfter, SECOND);
+  let after = floorDiv(wall - offsetAt(zone, wall - DAY), SECOND);
+  while (after - before > 1n) {
+    const middle = (before + after) / 2n;
+    if (offsetAt(zone, middle * SECOND) === offsetAfter) after = middle;
+    else before = middle;
+  }
+  return after * SECOND;
+}
+
+/** A wall time in a repeated hour means its first pass; one in a skipped hour, the end of the gap. */
+export function resolve(zone: Zone, wall: WallTime): Instant {
+  return instantsShowing(zone, wall)[0] ?? endOfGap(zone, wall);
+}

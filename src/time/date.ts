@@ -1,0 +1,47 @@
+import { Info, type Zone } from "luxon";
+import { Failure } from "../input/failure.ts";
+import { tidy } from "../input/words.ts";
+import { resolve, type WallTime, wallTimeOf } from "./calendar.ts";
+import type { Duration, Instant } from "./instant.ts";
+import { parseClockTime } from "./time-of-day.ts";
+
+/** A typed date and time, which without an offset still needs a zone. */
+export interface TypedDate {
+  readonly wall: WallTime;
+  readonly offset: Duration | undefined;
+}
+
+export const DATE_FIX = 'Write a date such as "2027-01-31" or "2027-01-31T09:00:00".';
+
+const DATE_FORMS = [
+  /^(?<year>\d{4})[-/.](?<month>\d\d?)[-/.](?<day>\d\d?)(?:[t ](?<time>.+))?$/,
+  /^(?<month>[a-z]{3,})\.? (?<day>\d\d?)(?:st|nd|rd|th)?,? (?<year>\d{4})(?:,? (?<time>.+))?$/,
+  /^(?<day>\d\d?)(?:st|nd|rd|th)?[ -](?<month>[a-z]{3,})\.?,?[ -](?<year>\d{4})(?:,? (?<time>.+))?$/,
+];
+
+function monthNumber(text: string): number {
+  if (/^\d/.test(text)) return Number(text);
+  return Info.months("long").findIndex((name) => name.toLowerCase().startsWith(text)) + 1;
+}
+
+export function parseDate(typed: string): TypedDate {
+  const text = tidy(typed).toLowerCase();
+  if (/^\d\d?[-/.]\d\d?[-/.]\d/.test(text)) {
+    throw new Failure(`It is unclear which number is the day and which the month. ${DATE_FIX}`);
+  }
+  const {
+    year,
+    month,
+    day,
+    time = "0",
+  } = DATE_FORMS.map((form) => form.exec(text)?.groups).find(Boolean) ?? {};
+  const clock = month === undefined ? undefined : parseClockTime(time);
+  if (month === undefined || clock === undefined) throw new Failure(DATE_FIX);
+  const midnight = wallTimeOf({ year: Number(year), month: monthNumber(month), day: Number(day) });
+  if (midnight === undefined) throw new Failure(`There is no such date. ${DATE_FIX}`);
+  return { wall: midnight + clock.sinceMidnight, offset: clock.offset };
+}
+
+export function instantOf({ wall, offset }: TypedDate, zone: Zone): Instant {
+  return offset === undefined ? resolve(zone, wall) : wall - offset;
+}
