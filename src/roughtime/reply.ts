@@ -1,0 +1,135 @@
+// Replies: signing a batch, and checking one (RFC 10049 §5.2 to §5.4).
+import { ceilDiv, type Duration, END_OF_TIME, type Instant } from "../time/instant.ts";
+import { equal, uint32, uint64 } from "./bytes.ts";
+import { verifyDelegation } from "./delegation.ts";
+import { malformed, PacketFault } from "./fault.ts";
+import { frame, unframe } from "./frame.ts";
+import { buildTree, isIncluded } from "./merkle.ts";
+import {
+  decodeMessage,
+  encodeMessage,
+  field,
+  type Message,
+  uint32Field,
+  uint64Field,
+  versionsField,
+} from "./message.ts";
+import { isGoogle, leafOf, offers, type Request } from "./request.ts";
+import { isSignedBy, SIGNATURE_SIZE, signatureOf } from "./signature.ts";
+import { WIRES, type Wire } from "./wire.ts";
+
+const TYPE_REPLY = 1;
+
+/** What a server vouches for: it signed at some time within `radius` of `midpoint`. */
+export interface SignedTime {
+  readonly wire: Wire;
+  readonly midpoint: Instant;
+  readonly radius: Duration;
+}
+
+export interface Signer {
+  readonly onlineSecretKey: Uint8Array;
+  /** The delegation to the online key, in the wire format of the reply. */
+  readonly certificate: Uint8Array;
+  /** All that the server speaks, ascending. */
+  readonly versions: readonly number[];
+}
+
+export interface Exchange {
+  readonly request: Request;
+  readonly reply: Uint8Array;
+  readonly rootKey: Uint8Array;
+}
+
+/** Answers all `requests`, in order, with one signature. */
+export function signReplies(requests: readonly Request[], time: SignedTime, signer: Signer): Uint8Array[] {
+  const { wire } = time;
+  const tree = buildTree(
+    wire,
+    requests.map((request) => leafOf(wire, request)),
+  );
+  const VER = wire.version === undefined ? undefined : uint32(wire.version);
+  const SREP = encodeMessage({
+    ...(wire.signsVersion && { VER, VERS: uint32(...signer.versions) }),
+    RADI: uint32(Number(ceilDiv(time.radius, wire.time.radiusUnit))),
+    MIDP: uint64(wire.time.encode(time.midpoint)),
+    ROOT: tree.root,
+  });
+  const common = {
+    ...(wire.signsVersion ? { TYPE: uint32(TYPE_REPLY) } : { VER }),
+    SIG: signatureOf({ context: wire.responseContext, value: SREP }, signer.onlineSecretKey),
+    SREP,
+    CERT: signer.certificate,
+  };
+  return requests.map((request, index) => {
+    const message = encodeMessage({
+      ...common,
+      NONC: request.nonce,
+      PATH: tree.pathOf(index),
+      INDX: uint32(index),
+    });
+    return isGoogle(request) ? message : frame(message);
+  });
+}
+
+function wireOf(request: Request, reply: Message, signed: Message): Wire {
+  if (isGoogle(request)) return WIRES.google;
+  // A signed version outranks the one at the top level, which anyone could change.
+  const version = uint32Field(signed.has("VER") ? signed : reply, "VER");
+  const wire = Object.values(WIRES).find((known) => known.version === version);
+  // Netnod answers in draft 7 whatever is offered.
+  if (wire === undefined || !(offers(request, wire) || wire === WIRES.draft07)) {
+    throw new PacketFault("version", `it is in version 0x${version.toString(16)}, which was not offered`);
+  }
+  if (uint32Field(wire.signsVersion ? signed : reply, "VER") !== version)
+    throw malformed("its two VER tags differ");
+  if (wire.signsVersion && !versionsField(signed, "VERS").includes(version))
+    throw malformed("VERS lacks its own VER");
+  if (wire.signsVersion && uint32Field(reply, "TYPE") !== TYPE_REPLY)
+    throw malformed("its TYPE is not that of a reply");
+  return wire;
+}
+
+/** Throws a `PacketFault` unless the reply is authentic. Cheap checks come first, so stray packets cost little. */
+export function verifyReply({ request, reply: packet, rootKey }: Exchange): SignedTime {
+  const reply = decodeMessage(isGoogle(request) ? packet : unframe(packet));
+  const value = field(reply, "SREP");
+  const signed = decodeMessage(value);
+  const wire = wireOf(request, reply, signed);
+
+  // Cloudflare's server leaves NONC out. The Merkle path is what binds a reply to its request.
+  if (!equal(reply.get("NONC") ?? request.nonce, request.nonce)) {
+    throw new PacketFault("nonce", "it answers another request: the nonce differs");
+  }
+  const inclusion = {
+    leaf: leafOf(wire, request),
+    index: uint32Field(reply, "INDX"),
+    path: field(reply, "PATH"),
+    root: field(signed, "ROOT", wire.hashSize),
+  };
+  if (!isIncluded(wire, inclusion))
+    throw new PacketFault("merkle", "its Merkle path does not lead from the request to the signed root");
+
+  const delegation = verifyDelegation(wire, field(reply, "CERT"), rootKey);
+  if (
+    !isSignedBy(
+      field(reply, "SIG", SIGNATURE_SIZE),
+      { context: wire.responseContext, value },
+      delegation.publicKey,
+    )
+  ) {
+    throw new PacketFault("response-signature", "bad signature: the time is not signed by the delegated key");
+  }
+
+  const midpoint = wire.time.decode(uint64Field(signed, "MIDP"));
+  const radius = BigInt(uint32Field(signed, "RADI")) * wire.time.radiusUnit;
+  if (midpoint < delegation.notBefore || midpoint > delegation.notAfter) {
+    throw new PacketFault(
+      "delegation-expired",
+      "expired delegation: the time is outside the span of the key that signed it",
+    );
+  }
+  if (midpoint >= END_OF_TIME) throw malformed("MIDP is after the year 9999");
+  if (radius === 0n) throw new PacketFault("zero-radius", "it claims a radius of zero, which no clock has");
+  return { wire, midpoint, radius };
+}
