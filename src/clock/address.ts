@@ -1,0 +1,29 @@
+import { Failure } from "../input/failure.ts";
+import { tidy } from "../input/words.ts";
+
+export const DEFAULT_PORT = 5319;
+export const ADDRESS_FIX = 'Write "host:port", with an IPv6 address in brackets, as in "[2001:db8::1]:5319".';
+
+export interface Address {
+  /** A name or an IP address, without brackets. */
+  readonly host: string;
+  readonly port: number;
+}
+
+const ADDRESS = /^(?:\[([\da-f:.]+)\]|(\w[\w-]{0,62}(?:\.\w[\w-]{0,62})*\.?))(?::(\d{1,5}))?$/;
+const MAX_LENGTH = 260;
+
+/** The port may be 0, which only a listener can use. */
+export function parseAddress(typed: string): Address {
+  const text = tidy(typed).toLowerCase();
+  const [, ipv6, name, port = DEFAULT_PORT] = (text.length <= MAX_LENGTH && ADDRESS.exec(text)) || [];
+  const host = ipv6 ?? name;
+  if (host === undefined || (ipv6 !== undefined && !URL.canParse(`http://[${ipv6}]`)))
+    throw new Failure(ADDRESS_FIX);
+  if (Number(port) > 65_535) throw new Failure("A port is at most 65535.");
+  return { host, port: Number(port) };
+}
+
+export function formatAddress({ host, port }: Address): string {
+  return host.includes(":") ? `[${host}]:${port}` : `${host}:${port}`;
+}

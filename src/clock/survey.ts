@@ -1,0 +1,112 @@
+// One measurement: whom to ask next, and when to stop.
+import { prepareToVerify } from "../roughtime/signature.ts";
+import { after, tick } from "../time/host.ts";
+import { isAgreed, readingOfGroup, type Tally, tallyOf } from "./agreement.ts";
+import type { Sample } from "./exchange.ts";
+import { type Inquiry, inquire } from "./inquiry.ts";
+import type { Problem } from "./problem.ts";
+import { hostSkew, type Reading, SKEW_LIMIT } from "./reading.ts";
+import { systemResolver } from "./resolver.ts";
+import type { Endpoint, Server } from "./server-entry.ts";
+import type { Trust } from "./trust.ts";
+
+/** One more server is asked each time this passes without agreement. */
+const STAGGER_MS = 300;
+
+export interface SurveyOptions {
+  /** Ask every server at once, and wait for each of them. */
+  readonly everyone?: boolean;
+  readonly debug?: ((line: string) => void) | undefined;
+}
+
+/** What came of one server. With no sample and no problem, it was not asked. */
+export interface Hearing {
+  readonly server: Server;
+  readonly sample: Sample | undefined;
+  readonly problems: ReadonlyMap<Endpoint, Problem>;
+}
+
+export interface Survey extends Tally<Sample> {
+  /** In the order of the list. */
+  readonly hearings: readonly Hearing[];
+  /** Undefined without agreement. */
+  readonly reading: Reading | undefined;
+}
+
+export function samplesOf(hearings: readonly Pick<Hearing, "sample">[]): Sample[] {
+  return hearings.flatMap(({ sample }) => sample ?? []);
+}
+
+function shuffled<T>(items: readonly T[]): T[] {
+  return items
+    .map((item) => ({ item, place: Math.random() }))
+    .sort((a, b) => a.place - b.place)
+    .map(({ item }) => item);
+}
+
+function looksWrong({ group, dissenters }: Tally<Sample>, quorum: number): boolean {
+  return (
+    dissenters.length > 0 ||
+    (group.length >= quorum && hostSkew(readingOfGroup(group, tick())).excess > SKEW_LIMIT)
+  );
+}
+
+/** Settles by the deadline, and leaves no socket, timer or look-up behind. */
+export function survey(trust: Trust, { everyone = false, debug }: SurveyOptions): Promise<Survey> {
+  const { servers, quorum } = trust;
+  const resolver = systemResolver();
+  const order = shuffled(servers);
+  const inquiries = new Map<Server, Inquiry>();
+  let staggered = 0;
+  let inDoubt = everyone;
+  // Prepared first, the round trips that are shown hold none of our own work.
+  if (everyone) prepareToVerify();
+  let prepared = everyone;
+
+  return new Promise((resolve) => {
+    const finish = (tally: Tally<Sample>, agreed: boolean): void => {
+      clearInterval(stagger);
+      clearTimeout(deadline);
+      for (const inquiry of inquiries.values()) inquiry.stop();
+      resolver.close();
+      const hearings = servers.map((server) => {
+        const inquiry = inquiries.get(server);
+        return { server, sample: inquiry?.sample, problems: inquiry?.problems() ?? new Map() };
+      });
+      resolve({ ...tally, hearings, reading: agreed ? readingOfGroup(tally.group, tick()) : undefined });
+    };
+
+    const review = (outOfTime = false): void => {
+      const asked = servers.flatMap((server) => inquiries.get(server) ?? []);
+      const samples = samplesOf(asked);
+      const tally = tallyOf(samples, trust.maxRadius);
+      inDoubt ||= looksWrong(tally, quorum);
+      const everyoneTried =
+        asked.length === servers.length && (outOfTime || asked.every(({ tried }) => tried));
+      const agreed = isAgreed(tally, { quorum, listSize: servers.length, inDoubt, everyoneTried });
+      if (outOfTime || samples.length === servers.length || (agreed && !everyone)) {
+        finish(tally, agreed);
+        return;
+      }
+
+      const failures = asked.filter(
+        ({ troubled, sample }) => troubled || (sample && !tally.votes.includes(sample)),
+      );
+      const wanted = inDoubt ? servers.length : quorum + failures.length + staggered;
+      for (const server of order.slice(inquiries.size, wanted)) {
+        inquiries.set(server, inquire(server, { resolver, debug, changed: review }));
+      }
+      if (!prepared && asked.filter(({ sent }) => sent).length >= quorum) {
+        prepared = true;
+        setImmediate(prepareToVerify);
+      }
+    };
+
+    const stagger = setInterval(() => {
+      staggered++;
+      review();
+    }, STAGGER_MS);
+    const deadline = after(trust.timeout, () => review(true));
+    review();
+  });
+}

@@ -1,0 +1,55 @@
+// One request on a socket of its own, so that a late reply still finds its request.
+import { createSocket } from "node:dgram";
+import { connect, isIPv6 } from "node:net";
+import { orFault, PacketFault } from "../roughtime/fault.ts";
+import { packetSplitter } from "../roughtime/frame.ts";
+import type { Address } from "./address.ts";
+import { HUNG_UP, type Problem, socketProblem } from "./problem.ts";
+
+export interface Receiver {
+  /** Called just before the request leaves. */
+  readonly sending: () => void;
+  readonly received: (packet: Uint8Array) => void;
+  readonly failed: (problem: Problem) => void;
+}
+
+export type Close = () => void;
+
+/** `to.host` is an IP address. */
+type Send = (packet: Uint8Array, to: Address, receiver: Receiver) => Close;
+
+const sendUdp: Send = (packet, { host, port }, receiver) => {
+  const socket = createSocket(isIPv6(host) ? "udp6" : "udp4");
+  const report = (error?: Error | null): void => {
+    if (error) receiver.failed(socketProblem(error));
+  };
+  socket.on("error", report).on("message", receiver.received);
+  // Only a connected socket hears that the port is closed.
+  socket.on("connect", () => {
+    receiver.sending();
+    socket.send(packet, report);
+  });
+  socket.connect(port, host);
+  return () => socket.close();
+};
+
+const sendTcp: Send = (packet, to, receiver) => {
+  const split = packetSplitter();
+  const socket = connect({ ...to, noDelay: true }, () => {
+    receiver.sending();
+    socket.write(packet);
+  });
+  socket.on("error", (error) => receiver.failed(socketProblem(error)));
+  socket.on("end", () => receiver.failed(HUNG_UP));
+  socket.on("data", (chunk) => {
+    const reply = orFault(() => split(chunk).next().value);
+    if (reply === undefined) return;
+    // One request has one reply, so an endless stream ends here.
+    socket.destroy();
+    if (reply instanceof PacketFault) receiver.failed(reply);
+    else receiver.received(reply);
+  });
+  return () => socket.destroy();
+};
+
+export const SEND = { udp: sendUdp, tcp: sendTcp } as const;
