@@ -1,0 +1,85 @@
+// The slots of `align`.
+import type { Zone } from "luxon";
+import { Failure } from "../input/failure.ts";
+import { listed } from "../input/words.ts";
+import { type Day, dayOf, midnightOf, resolve, WEEKDAY_NAMES, weekdayOf } from "../time/calendar.ts";
+import { formatDuration } from "../time/duration.ts";
+import { ceilDiv, DAY, type Duration, HOUR, type Instant, MINUTE, SECOND } from "../time/instant.ts";
+import { EVERY_DAY, type Weekdays } from "./days.ts";
+import type { DaySlots, Series } from "./series.ts";
+import { pick } from "./spread.ts";
+import { type Window, windowOn } from "./window.ts";
+
+/** Longer intervals count on the wall clock, so that "every 6h" stays at 06:00 after a clock change. */
+const MAX_ELAPSED_INTERVAL: Duration = HOUR;
+
+export interface AlignRule {
+  readonly zone: Zone;
+  readonly window: Window;
+  readonly days: Weekdays | undefined;
+  readonly interval: Duration | undefined;
+  readonly startAfter: Instant | undefined;
+  readonly spread: string | undefined;
+}
+
+/** How many days lie between one day of slots and the next. */
+function strideOf(interval: Duration): number {
+  const refusal = (fix: string): Failure =>
+    new Failure(`interval: got ${interval < 0n ? "-" : ""}${formatDuration(interval)}. With align, ${fix}`);
+  if (interval < SECOND) throw refusal("it must be at least 1s. Write a longer one, or drop align.");
+  if (interval <= DAY) return 1;
+  if (interval % DAY !== 0n) {
+    throw refusal(
+      `an interval over 24h must be whole days. Write "${interval / DAY}d" or "${interval / DAY + 1n}d", or drop align.`,
+    );
+  }
+  return Number(interval / DAY);
+}
+
+function daySeeker({ zone, days: listedDays, startAfter }: AlignRule, stride: number): Series["seekDay"] {
+  const days = listedDays ?? EVERY_DAY;
+  let first: Day = startAfter === undefined ? 0 : dayOf(zone, startAfter);
+  while (!days.has(weekdayOf(first))) first++;
+
+  const idle = WEEKDAY_NAMES.filter((_, weekday) => listedDays?.has(weekday) && weekday !== weekdayOf(first));
+  if (stride % 7 === 0 && idle.length > 0) {
+    throw new Failure(
+      `days: ${listed(idle)} would never fire, since every ${stride} days is always a ${WEEKDAY_NAMES[weekdayOf(first)]}. Keep one day, and use another resource for each of the others.`,
+    );
+  }
+  return (from, direction) => {
+    let day = first + stride * (direction === 1 ? Math.ceil : Math.floor)((from - first) / stride);
+    while (!days.has(weekdayOf(day))) day += direction * stride;
+    return day;
+  };
+}
+
+export function alignedSeries(rule: AlignRule): Series {
+  const { zone, window, interval = DAY, spread } = rule;
+  const seekDay = daySeeker(rule, strideOf(interval));
+  const count = Number(ceilDiv(window.length, interval));
+  const roomAfterLast = window.length - BigInt(count - 1) * interval;
+  const shift =
+    spread === undefined
+      ? 0n
+      : BigInt(pick(spread, "align", Number(ceilDiv(roomAfterLast, MINUTE)))) * MINUTE;
+
+  const slotsOn = (day: Day): DaySlots => {
+    const { open, close } = windowOn(day, window, zone);
+    if (interval > MAX_ELAPSED_INTERVAL) {
+      return {
+        count,
+        close,
+        at: (index) => resolve(zone, midnightOf(day) + window.start + shift + BigInt(index) * interval),
+      };
+    }
+    // A gap may leave the window too short for the shift, and the day must not lose its run.
+    const first = open + shift < close ? open + shift : open;
+    return {
+      count: Number(ceilDiv(close - first, interval)),
+      close,
+      at: (index) => first + BigInt(index) * interval,
+    };
+  };
+  return { zone, seekDay, slotsOn };
+}

@@ -1,0 +1,55 @@
+// Finding the slot just before or after an instant, at a cost that no previous version can raise.
+import type { Zone } from "luxon";
+import { type Day, dayOf } from "../time/calendar.ts";
+import type { Instant } from "../time/instant.ts";
+
+/** One day's slots, ascending. They are computed on demand, since a day may have 86,400. */
+export interface DaySlots {
+  readonly count: number;
+  readonly at: (index: number) => Instant;
+  /** When their window closes, if they have one. */
+  readonly close?: Instant;
+}
+
+export type Direction = 1 | -1;
+
+/** Slots by the day to which they belong. One day's all come before the next one's. */
+export interface Series {
+  readonly zone: Zone;
+  /** The first day that has slots, going from `day`, included, in `direction`. */
+  readonly seekDay: (day: Day, direction: Direction) => Day;
+  readonly slotsOn: (day: Day) => DaySlots;
+}
+
+export interface Slot {
+  readonly at: Instant;
+  readonly close: Instant | undefined;
+}
+
+function countUpTo({ count, at }: DaySlots, instant: Instant): number {
+  let passed = 0;
+  for (let limit = count; passed < limit; ) {
+    const middle = (passed + limit) >>> 1;
+    if (at(middle) <= instant) passed = middle + 1;
+    else limit = middle;
+  }
+  return passed;
+}
+
+function nearestSlot(series: Series, instant: Instant, direction: Direction): Slot {
+  // The search starts a day early, since a window or a clock change can carry slots over midnight.
+  let day = series.seekDay(dayOf(series.zone, instant) - direction, direction);
+  for (; ; day = series.seekDay(day + direction, direction)) {
+    const slots = series.slotsOn(day);
+    const index = countUpTo(slots, instant) - (direction === 1 ? 0 : 1);
+    if (index >= 0 && index < slots.count) return { at: slots.at(index), close: slots.close };
+  }
+}
+
+export function slotAtOrBefore(all: readonly Series[], instant: Instant): Slot {
+  return all.map((series) => nearestSlot(series, instant, -1)).reduce((a, b) => (a.at >= b.at ? a : b));
+}
+
+export function slotAfter(all: readonly Series[], instant: Instant): Slot {
+  return all.map((series) => nearestSlot(series, instant, 1)).reduce((a, b) => (a.at <= b.at ? a : b));
+}
