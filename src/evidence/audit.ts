@@ -1,0 +1,129 @@
+// Checks a proof or a report, offline.
+import type { Trust } from "../clock/trust.ts";
+import { Failure } from "../input/failure.ts";
+import { counted, listed } from "../input/words.ts";
+import { equal, toBase64 } from "../roughtime/bytes.ts";
+import { breaksCausality, chainedNonce } from "../roughtime/chain.ts";
+import { orFault, PacketFault } from "../roughtime/fault.ts";
+import { type SignedTime, verifyReply } from "../roughtime/reply.ts";
+import { decodeRequest, type Request } from "../roughtime/request.ts";
+import { formatDuration } from "../time/duration.ts";
+import { type Instant, min, ranked } from "../time/instant.ts";
+import { commitmentOf, type Proof, type ProofEntry } from "./proof.ts";
+
+/** One authentic reply in its place in the chain. */
+export interface Witness extends SignedTime {
+  /** Counted from 1. */
+  readonly position: number;
+  /** In base64. */
+  readonly publicKey: string;
+  /** The trusted list's name for it, or else its key. */
+  readonly name: string;
+  readonly trusted: boolean;
+}
+
+export interface Contradiction {
+  readonly earlier: Witness;
+  readonly later: Witness;
+}
+
+export interface Audit {
+  readonly witnesses: readonly Witness[];
+  readonly contradictions: readonly Contradiction[];
+}
+
+function invalid(message: string): Failure {
+  return new Failure(message, "invalid-proof");
+}
+
+function follows(request: Request, previous: Uint8Array, { rand }: ProofEntry): boolean {
+  // With a free length, bytes could be moved between `previous` and `rand`.
+  return (
+    rand?.length === request.nonce.length && equal(request.nonce, chainedNonce(request, { previous, rand }))
+  );
+}
+
+/** Checks every signature and every link, and compares every pair of times. */
+export function auditChain({ version, responses }: Proof, { servers }: Pick<Trust, "servers">): Audit {
+  const witnesses = responses.map((entry, index): Witness => {
+    const position = index + 1;
+    const publicKey = toBase64(entry.publicKey);
+    const server = servers.find((known) => equal(known.publicKey, entry.publicKey));
+    const name = server?.name ?? publicKey;
+
+    const checked = orFault(() => {
+      const request = decodeRequest(entry.request);
+      return { request, time: verifyReply({ request, reply: entry.response, rootKey: entry.publicKey }) };
+    });
+    if (checked instanceof PacketFault)
+      throw invalid(`response ${position} (${name}) is not authentic: ${checked.message}.`);
+
+    const previous = responses[index - 1]?.response ?? (version && commitmentOf(version));
+    if (previous !== undefined && !follows(checked.request, previous, entry)) {
+      throw invalid(
+        index === 0
+          ? "the chain does not commit to this version: the version was changed, or the first response was replaced."
+          : `the chain is broken: response ${position} (${name}) does not follow from response ${index}. Responses were dropped, repeated, reordered or changed.`,
+      );
+    }
+    return { ...checked.time, position, publicKey, name, trusted: server !== undefined };
+  });
+
+  const contradictions = witnesses.flatMap((earlier) =>
+    witnesses
+      .slice(earlier.position)
+      .flatMap((later) => (breaksCausality(earlier, later) ? [{ earlier, later }] : [])),
+  );
+  return { witnesses, contradictions };
+}
+
+export function describeContradiction({ earlier, later }: Contradiction): string {
+  const gap = formatDuration(earlier.midpoint - later.midpoint);
+  return `response ${earlier.position} (${earlier.name}) contradicts response ${later.position} (${later.name}), which came after it but claims a time ${gap} before it`;
+}
+
+export interface Proven {
+  /** By then the head of the chain existed, unless a whole quorum of trusted keys lied. */
+  readonly time: Instant;
+  readonly signers: readonly string[];
+}
+
+/** The quorum-th smallest MIDP + RADI among distinct trusted keys. No other key can move it. */
+export function provenTime({ witnesses }: Audit, quorum: number): Proven {
+  const bounds = new Map<string, { name: string; bound: Instant }>();
+  for (const { publicKey, name, midpoint, radius } of witnesses.filter(({ trusted }) => trusted)) {
+    bounds.set(publicKey, {
+      name,
+      bound: min(midpoint + radius, bounds.get(publicKey)?.bound ?? midpoint + radius),
+    });
+  }
+  if (bounds.size < quorum) {
+    const strangers = [...new Set(witnesses.filter(({ trusted }) => !trusted).map(({ name }) => name))];
+    const rest = strangers.length > 0 ? ` Not in the list: ${listed(strangers)}.` : "";
+    throw invalid(
+      `it is signed by ${counted(bounds.size, "key")} from the trusted list, and the quorum is ${quorum}; anyone can sign with other keys.${rest} If you trust its signers, give the server list and the quorum that it was made with.`,
+    );
+  }
+  const signers = [...bounds.values()];
+  return {
+    time: ranked(
+      signers.map(({ bound }) => bound),
+      quorum,
+    ),
+    signers: signers.map(({ name }) => name),
+  };
+}
+
+/** `sha512` is a file's digest in hex. */
+export function requireStampOf({ version }: Proof, sha512: string): void {
+  if (version?.sha512 === undefined) {
+    throw invalid(
+      "it stamps no file: it has no version with a sha512. Use the proof of a put with params.stamp.",
+    );
+  }
+  if (version.sha512.toLowerCase() !== sha512.toLowerCase()) {
+    throw invalid(
+      `the file is not the one that was stamped: its digest (SHA-512) is ${sha512}, and the version's differs.`,
+    );
+  }
+}

@@ -1,0 +1,69 @@
+import { mkdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { advance } from "../clock/reading.ts";
+import { Failure, reasonOf } from "../input/failure.ts";
+import { type Fields, flag, mapping } from "../input/schema.ts";
+import { quote } from "../input/words.ts";
+import { floorDiv, SECOND } from "../time/instant.ts";
+import { formatStockTimestamp } from "../time/rfc3339.ts";
+import { freshTime, logTime } from "./known-time.ts";
+import { parseParams, type Request, type Response, responseOf } from "./request.ts";
+import type { Source } from "./source.ts";
+import { newVersion, type Version } from "./version.ts";
+
+const OWN_FILES = ["input", "timestamp", "epoch", "rfc3339", "proof.json"];
+
+/** A get's metadata becomes build variables, whose names must be identifiers. */
+const IDENTIFIER = /^[A-Za-z_]\w*$/;
+
+const PARAMS = {
+  formats: () => mapping('Write file names and patterns, such as {tag: "%Y%m%d-%H%M"}.'),
+  proof: flag,
+} satisfies Fields;
+
+async function currentVersion(source: Source): Promise<Version> {
+  const time = await freshTime(source);
+  logTime(time, source.schedule.zone);
+  return newVersion(advance(time.reading).estimate, source.schedule.zone);
+}
+
+function writeFiles(folder: string, files: Iterable<readonly [string, string]>): void {
+  let path = folder;
+  try {
+    mkdirSync(folder, { recursive: true });
+    for (const [name, text] of files) {
+      path = join(folder, name);
+      writeFileSync(path, text);
+    }
+  } catch (error) {
+    throw new Failure(
+      `cannot write ${quote(path)}: ${reasonOf(error)}. Give a folder that this user can write to.`,
+    );
+  }
+}
+
+export async function get(
+  { raw, source, version: wanted, params }: Request,
+  folder: string,
+): Promise<Response> {
+  const { formats: patterns, proof } = parseParams(PARAMS, params);
+  const formats = patterns ? (await import("./formats.ts")).parseFormats(patterns, OWN_FILES) : [];
+  const version = wanted ?? (await currentVersion(source));
+
+  const local = { instant: version.instant, zone: source.hasLocation ? source.schedule.zone : version.zone };
+  const values = new Map([
+    ["timestamp", formatStockTimestamp(version)],
+    ["epoch", String(floorDiv(version.instant, SECOND))],
+    ...Array.from(formats, ([name, format]) => [name, format(local)] as const),
+  ]);
+  const files = new Map([...values, ["rfc3339", version.fields.time], ["input", `${JSON.stringify(raw)}\n`]]);
+  if (proof ?? version.fields.sha512 !== undefined) {
+    const { prove } = await import("./prove.ts");
+    files.set("proof.json", await prove(version, source));
+  }
+  writeFiles(folder, files);
+  return responseOf(
+    version,
+    [...values].filter(([name]) => IDENTIFIER.test(name)),
+  );
+}
