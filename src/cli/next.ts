@@ -1,0 +1,162 @@
+import type { Command } from "commander";
+import type { Zone } from "luxon";
+import { advance } from "../clock/reading.ts";
+import { trustOf } from "../clock/trust.ts";
+import { readFile, readStdin } from "../input/document.ts";
+import { Failure } from "../input/failure.ts";
+import { count, isMapping, mapping, parsedText, parseWith } from "../input/schema.ts";
+import { columns, listed } from "../input/words.ts";
+import { EXIT } from "../resource/exit.ts";
+import { freshTime, type KnownTime, logTime } from "../resource/known-time.ts";
+import { log } from "../resource/log.ts";
+import { parseSource, SCHEDULE_KEYS, SOURCE_KEYS, type Source } from "../resource/source.ts";
+import { parseTypedTime } from "../resource/version.ts";
+import { hintsFor } from "../schedule/hints.ts";
+import { buildSchedule } from "../schedule/settings.ts";
+import { comingVersions } from "../schedule/turn.ts";
+import { dayOf, UTC, WEEKDAY_NAMES, weekdayOf } from "../time/calendar.ts";
+import { DATE_FIX } from "../time/date.ts";
+import { formatDistance } from "../time/duration.ts";
+import type { Instant } from "../time/instant.ts";
+import { formatForPeople, formatRfc3339 } from "../time/rfc3339.ts";
+import { jsonOption, parsedBy } from "./options.ts";
+import { findTimers, type Timer } from "./pipeline.ts";
+import { print, printJson } from "./print.ts";
+
+interface Flags {
+  readonly resource?: string;
+  readonly from?: string;
+  readonly count: number;
+  readonly json?: boolean;
+}
+
+type Forecast = { readonly name: string } & (
+  | { readonly unknown: string }
+  | {
+      readonly zone: Zone;
+      readonly from: Instant;
+      readonly times: readonly Instant[];
+      readonly hints: readonly string[];
+    }
+);
+
+const DEFAULT_COUNT = 5;
+const MAX_COUNT = 10_000;
+
+function variablesIn(value: unknown): string[] {
+  return JSON.stringify(value)?.match(/\(\([^()]+\)\)/g) ?? [];
+}
+
+/** Gives the time to start from. Timers with the same trust settings share one measurement. */
+function startingPoint(from: string | undefined): (source: Source) => Promise<Instant> {
+  const measured = new Map<string, Promise<KnownTime>>();
+  const measure = async (source: Source): Promise<KnownTime> => {
+    const time = await freshTime(source);
+    logTime(time, UTC);
+    return time;
+  };
+  return async (source) => {
+    if (from !== undefined) return parseTypedTime(from, source.schedule.zone);
+    const key = JSON.stringify([source.clock, source.fallback], (_, value: unknown) =>
+      typeof value === "bigint" ? String(value) : value,
+    );
+    const time = measured.get(key) ?? measure(source);
+    measured.set(key, time);
+    return advance((await time).reading).estimate;
+  };
+}
+
+async function forecastOf(
+  { name, source: typed }: Timer,
+  howMany: number,
+  startFor: (source: Source) => Promise<Instant>,
+): Promise<Forecast> {
+  const entries = isMapping(typed) ? Object.entries(typed) : [];
+  const scheduling = isMapping(typed)
+    ? entries.filter(([key]) => SCHEDULE_KEYS.includes(key.toLowerCase()))
+    : typed;
+  const variables = [...new Set(variablesIn(scheduling))];
+  if (variables.length > 0)
+    return { name, unknown: `cannot know its times: they depend on ${listed(variables)}` };
+
+  const unset = entries.filter(
+    ([key, value]) => SOURCE_KEYS.includes(key.toLowerCase()) && variablesIn(value).length > 0,
+  );
+  const blanks = Object.fromEntries(unset.map(([key]) => [key, null]));
+  const source = parseSource({ ...parseWith(mapping("Write keys and values."), typed, "source"), ...blanks });
+  for (const warning of source.warnings) log("warning", `${name}: ${warning}`);
+  if (source.clock.list !== undefined) trustOf(source.clock, "roughtime_quorum");
+  const schedule = await buildSchedule(source.schedule);
+  const from = await startFor(source);
+  const times = comingVersions(schedule, from, howMany);
+  return { name, zone: source.schedule.zone, from, times, hints: hintsFor(source.schedule, from) };
+}
+
+function linesOf(forecast: Forecast): string[] {
+  if ("unknown" in forecast) return [forecast.name, `  ${forecast.unknown}`];
+  const { name, zone, from, times, hints } = forecast;
+  const rows = times.map((time) => [
+    `  ${WEEKDAY_NAMES[weekdayOf(dayOf(zone, time))]?.slice(0, 3)} ${formatForPeople(time, zone)}`,
+    formatForPeople(time, UTC),
+    formatDistance(time - from) + (time < from ? ", caught up by the first check" : ""),
+  ]);
+  return [`${name} (${zone.name})`, ...columns(rows), ...hints.map((hint) => `  hint: ${hint}`)];
+}
+
+function jsonOf(forecast: Forecast): object {
+  const resource = forecast.name;
+  if ("unknown" in forecast) {
+    log("warning", `${resource}: ${forecast.unknown}`);
+    return { resource, times: [] };
+  }
+  for (const hint of forecast.hints) log("hint", `${resource}: ${hint}`);
+  return { resource, times: forecast.times.map((time) => formatRfc3339(time, forecast.zone)) };
+}
+
+async function next(path: string, flags: Flags): Promise<void> {
+  const startFor = startingPoint(flags.from);
+  const forecasts: Forecast[] = [];
+  for (const timer of findTimers(path === "-" ? readStdin() : readFile(path), flags.resource)) {
+    try {
+      forecasts.push(await forecastOf(timer, flags.count, startFor));
+    } catch (error) {
+      if (!(error instanceof Failure)) throw error;
+      if (error.code === "no-quorum")
+        throw new Failure(`${error.message}\n  - With --from TIME, next needs no network.`);
+      // One bad source does not hide the others.
+      log("error", `${timer.name}: ${error.message}`);
+      process.exitCode = EXIT.failed;
+    }
+  }
+  if (forecasts.length === 0) return;
+  if (flags.json) printJson(forecasts.map(jsonOf));
+  else print(...forecasts.flatMap((forecast) => ["", ...linesOf(forecast)]).slice(1));
+}
+
+export function addNext(program: Command): void {
+  // The text is kept, because a time without an offset is read in each timer's own location.
+  const time = parsedText((text) => {
+    parseTypedTime(text, UTC);
+    return text;
+  }, DATE_FIX);
+  program
+    .command("next")
+    .description(
+      "show when each timer in a pipeline will fire, given no previous version and unbroken checks",
+    )
+    .argument("<file>", "a pipeline's YAML, or one bare source; - reads stdin")
+    .option("--resource <name>", "show this resource alone, whatever its type")
+    .option(
+      "--from <time>",
+      "start from this time, and use no network (default: the verified time)",
+      parsedBy(time),
+    )
+    .option(
+      "--count <n>",
+      "how many versions to show for each timer",
+      parsedBy(count(MAX_COUNT)),
+      DEFAULT_COUNT,
+    )
+    .addOption(jsonOption())
+    .action(next);
+}

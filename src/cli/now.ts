@@ -1,0 +1,144 @@
+import { statSync, writeFileSync } from "node:fs";
+import { type Command, Option } from "commander";
+import { ADDRESS_FIX, formatAddress } from "../clock/address.ts";
+import { shareAnInstant } from "../clock/agreement.ts";
+import { adviceFor, type SettingNames, shortfallOf } from "../clock/diagnosis.ts";
+import { formatOffset, hostSkew } from "../clock/reading.ts";
+import { measureSequence } from "../clock/sequence.ts";
+import { parsePublicKey, parseServerAddress } from "../clock/server-entry.ts";
+import { inlineList, maxRadiusSchema, timeoutSchema } from "../clock/settings.ts";
+import { type Survey, samplesOf, survey } from "../clock/survey.ts";
+import { type Trust, trustOf } from "../clock/trust.ts";
+import { encodeProof } from "../evidence/proof.ts";
+import { Failure, reasonOf } from "../input/failure.ts";
+import { parsedText } from "../input/schema.ts";
+import { counted, quote } from "../input/words.ts";
+import { EXIT } from "../resource/exit.ts";
+import { log, warnOf } from "../resource/log.ts";
+import { toBase64 } from "../roughtime/bytes.ts";
+import { breaksCausality } from "../roughtime/chain.ts";
+import { durationSchema, formatDuration } from "../time/duration.ts";
+import type { Duration } from "../time/instant.ts";
+import { nowJson, nowTable } from "./now-report.ts";
+import { jsonOption, listFrom, parsedBy, quorumOption, serversOption, type TrustFlags } from "./options.ts";
+import { print, printJson } from "./print.ts";
+
+interface Flags extends TrustFlags {
+  readonly address?: string;
+  readonly publicKey?: string;
+  readonly maxRadius?: Duration;
+  readonly timeout?: Duration;
+  readonly maxSkew?: Duration;
+  readonly proof?: string;
+  readonly json?: boolean;
+}
+
+const FLAG_NAMES: SettingNames = {
+  servers: "--servers",
+  quorum: "--quorum",
+  maxRadius: "--max-radius",
+  timeout: "--timeout",
+};
+
+/** Chains every server that answered, dissenters included. Tells whether the chain shows a contradiction. */
+async function saveReport(path: string, { hearings }: Survey, { timeout }: Trust): Promise<boolean> {
+  const candidates = hearings.filter(({ sample }) => sample !== undefined);
+  const chain = await measureSequence({ candidates, size: candidates.length, timeout });
+  const contradicts = chain.some((later, index) =>
+    chain.slice(0, index).some((earlier) => breaksCausality(earlier, later)),
+  );
+  try {
+    if (chain.length === 0) {
+      log("proof", "no server signed, so nothing was saved");
+    } else if (!contradicts && statSync(path, { throwIfNoEntry: false })?.size) {
+      // The file may be the only evidence of an earlier lie.
+      log("proof", `the chain shows no contradiction, so ${quote(path)} was left as it is`);
+    } else {
+      writeFileSync(path, `${encodeProof(chain.map(({ link }) => link))}\n`);
+      log(
+        "proof",
+        `${counted(chain.length, "chained signature")} saved in ${quote(path)}, showing ${contradicts ? "a" : "no"} contradiction`,
+      );
+    }
+  } catch (error) {
+    throw new Failure(
+      `cannot write ${quote(path)}: ${reasonOf(error)}. Give --proof a path that you can write to.`,
+    );
+  }
+  return contradicts;
+}
+
+function exitCodeOf(result: Survey, trust: Trust, maxSkew: Duration | undefined): number {
+  const dissent = !shareAnInstant(samplesOf(result.hearings));
+  if (result.reading === undefined) {
+    log(
+      "error",
+      [
+        shortfallOf(result, trust),
+        "What to try:",
+        ...adviceFor(result, FLAG_NAMES).map((line) => `  - ${line}`),
+      ].join("\n"),
+    );
+    return dissent ? EXIT.alarm : EXIT.failed;
+  }
+  const { offset, excess } = hostSkew(result.reading);
+  const skewed = maxSkew !== undefined && excess > maxSkew;
+  if (skewed)
+    log(
+      "warning",
+      `this host's clock is ${formatOffset(offset)}, over the --max-skew of ${formatDuration(maxSkew)}.`,
+    );
+  if (dissent) log("warning", "servers contradict each other. --proof FILE saves the evidence.");
+  return dissent || skewed ? EXIT.alarm : EXIT.fine;
+}
+
+async function now(flags: Flags, command: Command): Promise<void> {
+  const { address, publicKey } = flags;
+  if ((address === undefined) !== (publicKey === undefined))
+    command.error("error: --address and --public-key need each other");
+  const list = address === undefined ? listFrom(flags) : inlineList("--address", [{ address, publicKey }]);
+  const trust = trustOf({ ...flags, list }, FLAG_NAMES.quorum);
+  warnOf(trust.warnings);
+
+  const result = await survey(trust, { everyone: true });
+  if (flags.json) printJson(nowJson(result, trust.quorum));
+  else print(...nowTable(result));
+  process.exitCode = exitCodeOf(result, trust, flags.maxSkew);
+  if (flags.proof !== undefined && (await saveReport(flags.proof, result, trust)))
+    process.exitCode = EXIT.alarm;
+}
+
+export function addNow(program: Command): void {
+  const address = parsedText((text) => formatAddress(parseServerAddress(text)), ADDRESS_FIX);
+  const publicKey = parsedText((text) => toBase64(parsePublicKey(text)), "");
+  const maxSkew = durationSchema({ least: 0n, fix: 'Write zero or more, such as "10s".' });
+  program
+    .command("now")
+    .description("ask every server, and show the agreed time and this host's skew")
+    .addOption(serversOption().conflicts(["address", "publicKey"]))
+    .addOption(
+      new Option("--address <host:port>", "ask this one server instead").argParser(parsedBy(address)),
+    )
+    .addOption(
+      new Option("--public-key <key>", "that server's key, in base64 or hex").argParser(parsedBy(publicKey)),
+    )
+    .addOption(quorumOption())
+    .option(
+      "--max-skew <duration>",
+      "exit 3 if this host's clock is further than this outside the agreed time",
+      parsedBy(maxSkew),
+    )
+    .option(
+      "--max-radius <duration>",
+      "give no vote to a reply less certain than this (default: 10s)",
+      parsedBy(maxRadiusSchema()),
+    )
+    .option(
+      "--timeout <duration>",
+      "how long to wait for the servers (default: 10s)",
+      parsedBy(timeoutSchema()),
+    )
+    .option("--proof <file>", "save a chain of signed replies, as evidence of any contradiction")
+    .addOption(jsonOption())
+    .action(now);
+}

@@ -1,0 +1,34 @@
+import { Command, CommanderError } from "commander";
+import manifest from "../../package.json" with { type: "json" };
+import { EXIT } from "../resource/exit.ts";
+import { logError } from "../resource/log.ts";
+import { addKeygen } from "./keygen.ts";
+import { addNext } from "./next.ts";
+import { addNow } from "./now.ts";
+import { addServe } from "./serve.ts";
+import { addSteps } from "./steps.ts";
+import { addVerify } from "./verify.ts";
+
+export async function runProgram(): Promise<void> {
+  const program = new Command("roughtime-resource")
+    .description(manifest.description)
+    .version(manifest.version)
+    .addHelpText(
+      "after",
+      "\nExit codes: 0 fine, 1 failed, 2 wrong usage, 3 a contradiction or too much skew was shown.",
+    )
+    .showHelpAfterError("(--help shows the usage)")
+    .exitOverride();
+  for (const add of [addNext, addNow, addVerify, addKeygen, addServe, addSteps]) add(program);
+
+  try {
+    await program.parseAsync();
+  } catch (error) {
+    if (error instanceof CommanderError) {
+      process.exitCode = error.exitCode === 0 ? EXIT.fine : EXIT.usage;
+    } else {
+      logError(error);
+      process.exitCode = EXIT.failed;
+    }
+  }
+}

@@ -1,0 +1,69 @@
+import { hostname } from "node:os";
+import { type Command, Option } from "commander";
+import { ADDRESS_FIX, type Address, DEFAULT_PORT, formatAddress, parseAddress } from "../clock/address.ts";
+import { Failure, reasonOf } from "../input/failure.ts";
+import { parsedText } from "../input/schema.ts";
+import { log, logError } from "../resource/log.ts";
+import { toBase64 } from "../roughtime/bytes.ts";
+import { publicKeyOf } from "../roughtime/signature.ts";
+import { VERSION } from "../roughtime/version.ts";
+import { readKeyFile } from "../server/key-file.ts";
+import { createResponder, SERVED_RADIUS, SERVED_WIRES } from "../server/responder.ts";
+import { startServer } from "../server/server.ts";
+import { hostWallTime } from "../time/host.ts";
+import { parsedBy } from "./options.ts";
+import { print } from "./print.ts";
+
+const DEFAULT_LISTEN: Address = { host: "127.0.0.1", port: DEFAULT_PORT };
+
+function serverListOf(address: string, publicKey: Uint8Array): object {
+  const addresses = ["udp", "tcp"].map((protocol) => ({ protocol, address }));
+  return {
+    servers: [
+      {
+        name: address,
+        version: VERSION.rfc10049,
+        publicKeyType: "ed25519",
+        publicKey: toBase64(publicKey),
+        addresses,
+      },
+    ],
+  };
+}
+
+async function serve({ key, listen }: { key: string; listen: Address }): Promise<void> {
+  const rootSecretKey = readKeyFile(key);
+  const respond = createResponder({
+    rootSecretKey,
+    now: hostWallTime,
+    radius: SERVED_RADIUS,
+    wires: SERVED_WIRES,
+  });
+  const stopped = new Promise((resolve) => process.once("SIGTERM", resolve).once("SIGINT", resolve));
+  const server = await startServer({ ...listen, respond, onError: logError }).catch((error: unknown) => {
+    throw new Failure(
+      `cannot listen on ${formatAddress(listen)}: ${reasonOf(error)}. Choose another address with --listen.`,
+    );
+  });
+
+  const everywhere = ["0.0.0.0", "::"].includes(server.address.address);
+  const address = formatAddress({ host: everywhere ? hostname() : listen.host, port: server.address.port });
+  if (everywhere)
+    log("hint", `the list names this host as ${address}; change that if clients reach it by another name.`);
+  print(JSON.stringify(serverListOf(address, publicKeyOf(rootSecretKey))));
+  await stopped;
+  await server.close();
+}
+
+export function addServe(program: Command): void {
+  program
+    .command("serve")
+    .description("serve this host's time over Roughtime, on UDP and TCP, and print the server list for it")
+    .requiredOption("--key <file>", "the root key, from keygen")
+    .addOption(
+      new Option("--listen <host:port>", "where to listen; port 0 picks a free one")
+        .argParser(parsedBy(parsedText(parseAddress, ADDRESS_FIX)))
+        .default(DEFAULT_LISTEN, formatAddress(DEFAULT_LISTEN)),
+    )
+    .action(serve);
+}
