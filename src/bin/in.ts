@@ -1,0 +1,4 @@
+import { get } from "../resource/in.ts";
+import { runStepIn } from "../resource/step.ts";
+
+void runStepIn(process.argv[2], get);
