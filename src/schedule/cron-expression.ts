@@ -17,13 +17,13 @@ export interface Cron {
 const DAY_MS = toMillis(DAY);
 const EXAMPLE = 'Write five fields (minute, hour, day, month, weekday), such as "30 6 * * Mon-Fri".';
 
-/** `min` and `max` bound what an `H` picks. Days stop at 28, so that every month has its run. */
+/** A bare `H` picks from `min` to `max`, which every month has. A typed range may reach `limit`. */
 const FIELDS = [
-  { label: "minute", key: "minute", min: 0, max: 59 },
-  { label: "hour", key: "hour", min: 0, max: 23 },
-  { label: "day", key: "dayOfMonth", min: 1, max: 28 },
-  { label: "month", key: "month", min: 1, max: 12 },
-  { label: "weekday", key: "dayOfWeek", min: 0, max: 6 },
+  { label: "minute", key: "minute", min: 0, max: 59, limit: 59 },
+  { label: "hour", key: "hour", min: 0, max: 23, limit: 23 },
+  { label: "day", key: "dayOfMonth", min: 1, max: 28, limit: 31 },
+  { label: "month", key: "month", min: 1, max: 12, limit: 12 },
+  { label: "weekday", key: "dayOfWeek", min: 0, max: 6, limit: 7 },
 ] as const;
 
 type Field = (typeof FIELDS)[number];
@@ -50,8 +50,10 @@ function withoutHash(term: string, field: Field, spread: string | undefined): st
   if (!/H(?!U)/.test(term)) return term;
   const [hashed, from = field.min, to = field.max, step] = HASHED.exec(term) ?? [];
   const size = Math.min(Number(to) - Number(from) + 1, Number(step ?? Infinity));
-  if (hashed === undefined || size < 1)
-    throw new Failure(`${quote(term)} is no form of H. Write H, H(0-29), H/15 or H(0-29)/10.`);
+  if (hashed === undefined || size < 1 || Number(from) < field.min || Number(to) > field.limit)
+    throw new Failure(
+      `${quote(term)} is no form of H. Write H, H(0-29), H/15 or H(0-29)/10, within ${field.min}-${field.limit}.`,
+    );
   if (spread === undefined)
     throw new Failure(
       "An H picks its value from spread. Add spread, with any text such as the pipeline's name.",
@@ -82,7 +84,8 @@ function valuesOf(text: string, field: Field, spread: string | undefined): (numb
       );
     }
   });
-  return [...new Set(values)];
+  // Sunday is both 0 and 7.
+  return [...new Set(values.map((value) => (field.label === "weekday" && value === 7 ? 0 : value)))];
 }
 
 function daySeeker(dates: readonly string[]): Series["seekDay"] {

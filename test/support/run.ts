@@ -1,0 +1,68 @@
+// Runs the built executables as Concourse does: in /, with next to no environment.
+import { once } from "node:events";
+import { join } from "node:path";
+import { expect } from "vitest";
+import { type Outcome, start } from "../../scripts/spawn.ts";
+import { later, scratchFile, scratchFolder } from "./cleanup.ts";
+import { ROOT } from "./data.ts";
+
+export interface Options {
+  args?: string[];
+  env?: Record<string, string>;
+}
+
+export function launch(program: string, input: unknown, { args = [], env = {} }: Options = {}) {
+  const { PATH, ROUGHTIME_SERVERS } = process.env;
+  const started = start(join(ROOT, "assets", program), args, {
+    cwd: "/",
+    env: { PATH, ROUGHTIME_SERVERS, TMPDIR: scratchFolder(), ...env },
+    input: typeof input === "string" || input instanceof Uint8Array ? input : JSON.stringify(input),
+  });
+  later(() => started.child.kill("SIGKILL"));
+  return started;
+}
+
+export const run = (program: string, input: unknown, options?: Options) =>
+  launch(program, input, options).outcome;
+export const cli = (...args: string[]) => run("roughtime-resource", "", { args });
+
+/** Runs a step that must succeed. */
+export async function step(name: "check" | "in" | "out", request: unknown, options: Options = {}) {
+  const folder = options.args?.[0] ?? scratchFolder();
+  const { code, stdout, stderr } = await run(name, request, { ...options, args: [folder] });
+  expect(code, stderr).toBe(0);
+  return { output: JSON.parse(stdout), stdout, stderr, folder };
+}
+
+export function expectRefusal({ code, stdout, stderr }: Outcome, message: string | RegExp) {
+  expect(stderr).toMatch(message);
+  expect(stderr).not.toMatch(/unexpected fault|\n\s+at /);
+  expect({ code, stdout }).toEqual({ code: 1, stdout: "" });
+}
+
+export const metadataOf = (output: { metadata: { name: string; value: string }[] }) =>
+  Object.fromEntries(output.metadata.map(({ name, value }) => [name, value]));
+
+/** An environment in which Node first runs `code`. */
+export const preloading = (code: string) => ({
+  NODE_OPTIONS: `--require ${scratchFile(code, "preload.cjs")}`,
+});
+
+export const hostClockOffBy = (millis: number) =>
+  preloading(`const now = Date.now; Date.now = () => now() + ${millis};`);
+
+/** Starts the built `serve` with a new key. */
+export async function serve(listen = "127.0.0.1:0") {
+  const key = join(scratchFolder(), "root.key");
+  const publicKey = (await cli("keygen", key)).stdout.trim();
+  const started = launch("roughtime-resource", "", { args: ["serve", "--key", key, "--listen", listen] });
+  const [line] = await once(started.child.stdout as NodeJS.ReadableStream, "data");
+  const list = JSON.parse(line);
+  return {
+    ...started,
+    key,
+    publicKey,
+    list,
+    port: Number(list.servers[0].addresses[0].address.split(":").at(-1)),
+  };
+}
