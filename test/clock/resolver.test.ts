@@ -1,0 +1,64 @@
+import { Resolver } from "node:dns/promises";
+import { expect, it } from "vitest";
+import { searchOrder } from "../../src/clock/name-config.ts";
+import { createResolver } from "../../src/clock/resolver.ts";
+import { nameServer } from "../support/dns.ts";
+
+const IPV4 = [127, 0, 0, 7];
+const IPV6 = [...Array(15).fill(0), 1];
+
+async function resolverWith(answer, config = {}) {
+  const { address, asked } = await nameServer(answer);
+  const dns = new Resolver();
+  dns.setServers([address]);
+  return { ...createResolver({ hostsFile: "", resolvConf: "", ...config }, dns), asked };
+}
+
+it.each([
+  ["clock", "search a.test b.test.", "clock.a.test clock.b.test clock"],
+  ["clock.test", "search a.test", "clock.test clock.test.a.test"],
+  ["clock.test", "search a.test\noptions rotate ndots:5", "clock.test.a.test clock.test"],
+  ["clock", "search a.test\ndomain b.test # comment\n;search c.test", "clock.b.test clock"],
+  ["clock.", "search a.test", "clock"],
+])("looks for %s under %j as %s", (host, resolvConf, order) => {
+  expect(searchOrder(host, { hostsFile: "", resolvConf }).join(" ")).toBe(order);
+});
+
+it("takes the hosts file first, IPv4 first", async () => {
+  const { lookup, asked } = await resolverWith(() => null, {
+    hostsFile: "::1 Clock.test\n# 127.0.0.3 clock.test\n127.0.0.2\tother clock.test\r\n",
+  });
+  expect(await lookup("clock.test")).toEqual(["127.0.0.2", "::1"]);
+  expect(asked.size).toBe(0);
+});
+
+it("goes through the search domains", async () => {
+  const { lookup, asked } = await resolverWith(
+    (name, type) => (name === "clock.b.test" && type === "AAAA" ? IPV6 : null),
+    { resolvConf: "search a.test b.test" },
+  );
+  expect(await lookup("clock")).toEqual(["::1"]);
+  expect([...asked]).toEqual(["clock.a.test", "clock.b.test"]);
+});
+
+it("does without an AAAA answer that never comes", async () => {
+  const { lookup, close } = await resolverWith((_, type) => (type === "A" ? IPV4 : undefined));
+  expect(await lookup("clock.test")).toEqual(["127.0.0.7"]);
+  close();
+});
+
+it("asks again after a failure", async () => {
+  let known = false;
+  const { lookup } = await resolverWith((_, type) => (known && type === "A" ? IPV4 : null));
+  expect(await lookup("clock.test")).toMatchObject({ code: "name-not-found" });
+  known = true;
+  expect(await lookup("clock.test")).toEqual(["127.0.0.7"]);
+});
+
+it("ends a stuck look-up when it is closed, and starts no other", async () => {
+  const { lookup, close, asked } = await resolverWith(() => undefined, { resolvConf: "search a.test" });
+  const stuck = lookup("clock.test");
+  close();
+  expect(await stuck).toMatchObject({ code: "no-resolver" });
+  expect(asked).not.toContain("clock.test.a.test");
+});

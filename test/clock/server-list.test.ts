@@ -1,0 +1,129 @@
+import { afterEach, describe, expect, it, vi } from "vitest";
+import builtIn from "../../assets/servers.json" with { type: "json" };
+import { parseServerList } from "../../src/clock/server-list.ts";
+import { inlineList } from "../../src/clock/settings.ts";
+import { trustOf } from "../../src/clock/trust.ts";
+import { scratchFile } from "../support/cleanup.ts";
+
+const key = (byte: number) => Buffer.alloc(32, byte).toString("base64");
+const short = (byte: number, more = {}) => ({
+  address: `host${byte}.test:2002`,
+  public_key: key(byte),
+  ...more,
+});
+const parse = (value: unknown) => parseServerList(inlineList("list", value));
+const routes = (entry) =>
+  parse([entry]).servers[0].endpoints.map(
+    ({ protocol, family = "", host, port }) => `${protocol}${family} ${host} ${port}`,
+  );
+const shapes = (entry) =>
+  parse([entry])
+    .servers[0].endpoints[0].shapes.map(
+      ({ versions, size }) => `${versions.map((version) => (version & 0xff).toString(16))}@${size}`,
+    )
+    .join(" ");
+
+afterEach(() => vi.unstubAllEnvs());
+
+it("reads a list, an object with one, and the JSON text of either", () => {
+  const entries = [short(1), { ...short(2), public_key: Buffer.alloc(32, 2).toString("hex") }];
+  expect(parse(entries).servers.map(({ name, publicKey }) => [name, publicKey[0]])).toEqual([
+    ["host1.test:2002", 1],
+    ["host2.test:2002", 2],
+  ]);
+  for (const form of [
+    { servers: entries },
+    JSON.stringify(entries),
+    `\ufeff${JSON.stringify({ servers: entries })}`,
+  ]) {
+    expect(parse(form)).toEqual(parse(entries));
+  }
+});
+
+it("reads the built-in list: seven keys and no warning", () => {
+  expect(parse(builtIn)).toMatchObject({ servers: { length: 7 }, skipped: 0, warnings: [] });
+});
+
+it.each([
+  [{ address: "Host.test" }, ["udp host.test 5319", "tcp host.test 5319"]],
+  [{ address: "[::1]:7", protocol: "TCP" }, ["tcp ::1 7"]],
+  [{ address: "host.test", version: "Google-Roughtime" }, ["udp host.test 5319"]],
+  [{ address: null, addresses: [{ protocol: "udp6", address: "host.test:7" }] }, ["udp6 host.test 7"]],
+])("reaches %j", (entry, expected) => expect(routes(short(1, entry))).toEqual(expected));
+
+it.each([
+  [1, "1,c@1036 1,c@1024"],
+  ["2147483660", "1,c@1036 1,c@1024"],
+  [2147483659, "b@1024"],
+  [2147483656, "8@1024"],
+  ["0x80000007", "7@1024"],
+  [3000600613, "@1024"],
+  ["IETF-Roughtime", "1,8,b,c@1036 8,b@1024 c@1024"],
+  [2, "1,8,b,c@1036 8,b@1024 c@1024"],
+  [undefined, "1,8,b,c@1036 @1024 8,b@1024 c@1024"],
+])("picks the requests for version %j", (version, expected) =>
+  expect(shapes(short(1, { version }))).toBe(expected),
+);
+
+it("takes the version of a key in the built-in list from there", () => {
+  const { publicKey } = builtIn.servers.find(({ name }) => name.includes("cloudflare"));
+  expect(shapes(short(1, { public_key: publicKey, version: "IETF-Roughtime" }))).toBe("b@1024");
+});
+
+it.each([
+  [[], "list: got an empty list"],
+  [{ servers: null }, "list.servers: got nothing"],
+  ["host:2002", "list is not JSON"],
+  [["host:2002"], 'list[0]: got "host:2002". Write an entry such as'],
+  [[short(1), { address: "host" }], "list[1].public_key: got nothing"],
+  [[{ public_key: key(1) }], "list[0] has no address"],
+  [[short(1, { public_key: key(1).slice(4) })], "32 bytes"],
+  [[short(1, { public_key: `${key(1).slice(0, 20)}!${key(1).slice(20)}` })], "32 bytes"],
+  [[short(1, { address: "::1:5319" })], "in brackets"],
+  [[short(1, { address: "[:::]:5319" })], "in brackets"],
+  [[short(1, { address: "udp://host:1" })], 'Write "host:port"'],
+  [[short(1, { address: "host:0" })], "port 0"],
+  [[short(1, { address: "host:65536" })], "at most 65535"],
+  [[short(1, { protocol: "http" })], 'Write "udp" or "tcp"'],
+  [[short(1, { version: "latest" })], "list[0].version"],
+  [[short(1, { version: "Google-Roughtime", protocol: "tcp" })], "over TCP, which does not exist"],
+  [Array.from({ length: 65 }, (_, byte) => short(byte)), "has 65 servers, and the limit is 64"],
+])("refuses list %#", (list, message) => expect(() => parse(list)).toThrow(message));
+
+it.each([
+  { address: "roughtime.cloudflare.com:2002" },
+  { public_key: "gD63hSj3ScS+wuOeGrubXlq35N1c5Lby/S+T7MNTjxo=" },
+])("says that %j is retired", (entry) => {
+  expect(parse([short(1, entry)]).warnings).toEqual([
+    expect.stringMatching(/retired.*Use roughtime.cloudflare.com:2003 with the key 0GD7/),
+  ]);
+});
+
+describe("the quorum", () => {
+  const quorumOf = (entries, quorum?: number) =>
+    trustOf({ list: inlineList("list", entries), quorum }, "quorum").quorum;
+
+  it("defaults to 3, or to a majority of a shorter list", () => {
+    expect(
+      [1, 2, 3, 4, 7].map((length) => quorumOf(Array.from({ length }, (_, byte) => short(byte)))),
+    ).toEqual([1, 2, 2, 3, 3]);
+  });
+
+  it("is not lowered by a skipped entry", () => {
+    expect(() => quorumOf([short(1), short(2, { publicKeyType: "ed2551" })])).toThrow(
+      /quorum is 2, but .* only 1 usable.*\n.* is skipped/,
+    );
+  });
+
+  it("counts one key under several names once", () => {
+    const aliases = ["a", "b", "c"].map((name) => short(1, { name }));
+    expect(() => quorumOf(aliases, 2)).toThrow("b has the key of a, so they count as one server");
+  });
+});
+
+it("takes the default list from ROUGHTIME_SERVERS, and never passes over a broken one", () => {
+  vi.stubEnv("ROUGHTIME_SERVERS", scratchFile([short(9)]));
+  expect(trustOf({}, "quorum").servers[0].name).toBe("host9.test:2002");
+  vi.stubEnv("ROUGHTIME_SERVERS", "/no/such/list.json");
+  expect(() => trustOf({}, "quorum")).toThrow('cannot read "/no/such/list.json" (ROUGHTIME_SERVERS)');
+});
