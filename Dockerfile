@@ -1,0 +1,30 @@
+# Both bases are published for amd64 and arm64, and must be the same Debian release.
+ARG NODE_IMAGE=node:26-trixie-slim
+ARG BASE_IMAGE=debian:trixie-slim
+
+# Runs on the target platform, because V8's code caches suit only the Node binary that made them.
+FROM ${NODE_IMAGE} AS build
+WORKDIR /src
+COPY package.json package-lock.json .npmrc ./
+RUN npm ci --ignore-scripts
+COPY . .
+RUN npm run build
+
+FROM ${BASE_IMAGE} AS resource
+# From Debian 13 on, names such as US/Pacific are in tzdata-legacy.
+RUN apt-get update \
+ && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends \
+      libatomic1 libstdc++6 tzdata $(apt-cache pkgnames tzdata-legacy) \
+ && apt-get clean \
+ && rm -rf /var/lib/apt/lists/*
+COPY --from=build /usr/local/bin/node /usr/local/bin/node
+COPY --from=build /usr/local/LICENSE* /usr/share/doc/node/
+COPY --from=build /src/assets /src/LICENSE /opt/resource/
+RUN ln -s /opt/resource/roughtime-resource /usr/local/bin/roughtime-resource
+# No ENV, USER or ENTRYPOINT: a base resource type would lose them.
+
+FROM resource AS tests
+COPY test/image/steps.sh /tmp/steps.sh
+RUN sh /tmp/steps.sh
+
+FROM resource

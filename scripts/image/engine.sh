@@ -1,0 +1,50 @@
+# One interface to Docker and buildah. Sourced by bash, in the project's root.
+
+cache=${XDG_CACHE_HOME:-$HOME/.cache}/roughtime-resource
+
+if docker info > /dev/null 2>&1; then
+  engine=docker
+
+  build_image() { docker build "$@" .; }
+
+  # image; writes its flat file system to stdout
+  export_image() {
+    local container
+    container=$(docker create "$1" true)
+    docker export "$container"
+    docker rm "$container" > /dev/null
+  }
+
+  # archive, then a command; runs it in the unpacked archive, with our stdin
+  run_in_archive() {
+    docker import "$1" roughtime-resource:imported > /dev/null
+    docker run --rm --interactive roughtime-resource:imported "${@:2}"
+  }
+elif command -v buildah > /dev/null; then
+  engine=buildah
+
+  # These settings need neither a daemon nor overlay mounts.
+  export BUILDAH_ISOLATION=chroot
+  buildah() { command buildah --storage-driver vfs --root "$cache/buildah" --runroot "$cache/buildah-run" "$@"; }
+
+  build_image() { buildah build "$@" .; }
+
+  export_image() {
+    local container
+    container=$(buildah from --pull-never "$1")
+    tar --numeric-owner -C "$(buildah mount "$container")" -c .
+    buildah rm "$container" > /dev/null
+  }
+
+  run_in_archive() {
+    local container status=0
+    container=$(buildah from scratch)
+    buildah add --quiet "$container" "$1" / > /dev/null
+    buildah run "$container" -- "${@:2}" || status=$?
+    buildah rm "$container" > /dev/null
+    return "$status"
+  }
+else
+  echo "error: no Docker engine answers, and buildah is missing. Start Docker, or install buildah and run as root." >&2
+  exit 1
+fi
