@@ -1,4 +1,4 @@
-import { type ChildProcess, type SpawnOptions, spawn } from "node:child_process";
+import { type ChildProcessWithoutNullStreams, type SpawnOptions, spawn } from "node:child_process";
 import { once } from "node:events";
 
 export interface Outcome {
@@ -12,7 +12,7 @@ export interface RunOptions extends Pick<SpawnOptions, "cwd" | "env"> {
 }
 
 export interface Started {
-  readonly child: ChildProcess;
+  readonly child: ChildProcessWithoutNullStreams;
   readonly outcome: Promise<Outcome>;
 }
 

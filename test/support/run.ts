@@ -56,7 +56,7 @@ export async function serve(listen = "127.0.0.1:0") {
   const key = join(scratchFolder(), "root.key");
   const publicKey = (await cli("keygen", key)).stdout.trim();
   const started = launch("roughtime-resource", "", { args: ["serve", "--key", key, "--listen", listen] });
-  const [line] = await once(started.child.stdout as NodeJS.ReadableStream, "data");
+  const [line] = await once(started.child.stdout, "data");
   const list = JSON.parse(line);
   return {
     ...started,
