@@ -1,0 +1,31 @@
+#!/usr/bin/env bash
+# Installs the independent implementations that test/interop runs, and prints the folder of their commands.
+set -euo pipefail
+
+roughly=0.3.0
+roughenough=2.2.0
+peers=${XDG_CACHE_HOME:-$HOME/.cache}/roughtime-resource/roughly-$roughly-roughenough-$roughenough
+
+find_python() {
+  for python in python3 python3.{14,13,12} "${PYENV_ROOT:-$HOME/.pyenv}"/versions/3.*/bin/python; do
+    if "$python" -c 'import sys; sys.exit(sys.version_info < (3, 12))' 2> /dev/null; then
+      echo "$python"
+      return
+    fi
+  done
+  echo "error: roughly needs Python 3.12 or later, and none was found. Install it." >&2
+  return 1
+}
+
+if [ ! -x "$peers/bin/roughly" ]; then
+  python=$(find_python)
+  "$python" -m venv "$peers"
+  "$peers/bin/pip" install --quiet "roughly[cli]==$roughly" >&2
+fi
+if [ ! -x "$peers/bin/roughenough_server" ] || [ ! -x "$peers/bin/roughenough_client" ]; then
+  # A debug build takes a fraction of the time, and one target folder lets the two share their dependencies.
+  cargo install --quiet --debug --root "$peers" --target-dir "$peers/target" \
+    "roughenough-server@$roughenough" "roughenough-client@$roughenough" >&2
+  rm -r "$peers/target"
+fi
+echo "$peers/bin"
