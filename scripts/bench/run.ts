@@ -1,0 +1,22 @@
+// npm run bench [-- steps | stamp | serve]. It reads /proc, so it needs Linux.
+import { mkdtempSync, rmSync } from "node:fs";
+import { cpus, tmpdir } from "node:os";
+import { join } from "node:path";
+import { benchServe } from "./serve.ts";
+import { benchStamp } from "./stamp.ts";
+import { benchSteps } from "./steps.ts";
+
+const PARTS = new Map(Object.entries({ steps: benchSteps, stamp: benchStamp, serve: benchServe }));
+const scratch = mkdtempSync(join(tmpdir(), "roughtime-bench-"));
+
+try {
+  console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}`);
+  for (const name of process.argv.length > 2 ? process.argv.slice(2) : PARTS.keys()) {
+    const part = PARTS.get(name);
+    if (part === undefined) throw new Error(`${name} is none of ${[...PARTS.keys()].join(", ")}`);
+    console.log();
+    await part(scratch);
+  }
+} finally {
+  rmSync(scratch, { recursive: true });
+}
