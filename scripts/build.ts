@@ -1,15 +1,13 @@
 // Bundles the executables into assets/lib, and the library into dist.
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { isBuiltin } from "node:module";
-import { type BuildOptions, build, type Metafile, type Plugin } from "esbuild";
+import { createRequire, isBuiltin } from "node:module";
+import { parse, resolve } from "node:path";
+import { type BuildOptions, type BuildResult, build, type Metafile, type Plugin } from "esbuild";
 import { writeCodeCaches } from "./code-cache.ts";
 
 const LIB = "assets/lib";
 const PROGRAMS = ["check", "in", "out", "roughtime-resource"];
-
-/** Each has a file of its own, which a run reads only if it needs it. luxon is shared with cron-parser. */
-const SEPARATE = ["luxon", "cron-parser", "tinyglobby"];
 
 const common: BuildOptions = {
   bundle: true,
@@ -19,24 +17,43 @@ const common: BuildOptions = {
   logLevel: "warning",
 };
 
-/** The loader tells Node's modules from ours by their prefix. */
-const prefixBuiltins: Plugin = {
-  name: "prefix-builtins",
-  setup: ({ onResolve }) =>
-    onResolve({ filter: /^[a-z_/]+$/ }, ({ path }) =>
-      isBuiltin(path) ? { path: `node:${path}`, external: true } : undefined,
-    ),
-};
+const commonJsFileOf = createRequire(import.meta.url).resolve;
 
 const forLoader: BuildOptions = {
   ...common,
   format: "cjs",
   minify: true,
+  // Its ES module needs `import.meta`.
+  alias: { tinyglobby: commonJsFileOf("tinyglobby") },
   legalComments: "none",
-  plugins: [prefixBuiltins],
+  supported: { "dynamic-import": false },
   banner: { js: '(function (module, exports, require) {"use strict";' },
   footer: { js: "})" },
 };
+
+/** The bundles in LIB, by name. */
+const bundles = new Map<string, Promise<BuildResult>>();
+
+/** luxon, and each module that is imported on demand, gets a bundle that a run reads only if it needs it. */
+const splitOff: Plugin = {
+  name: "split-off",
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /./ }, ({ path, kind, resolveDir }) => {
+      // The loader tells Node's modules from ours by their prefix.
+      if (isBuiltin(path)) return { path: path.replace(/^(node:)?/, "node:"), external: true };
+      if (path === "luxon") return { path: bundle(commonJsFileOf(path)), external: true };
+      return kind === "dynamic-import"
+        ? { path: bundle(resolve(resolveDir, path)), external: true }
+        : undefined;
+    }),
+};
+
+function bundle(entry: string): string {
+  const { name } = parse(entry);
+  if (!bundles.has(name))
+    bundles.set(name, build({ ...forLoader, entryPoints: [entry], plugins: [splitOff], outdir: LIB }));
+  return name;
+}
 
 /** The licences of the packages that were bundled, which must travel with their code. */
 function notices(metafiles: readonly (Metafile | undefined)[]): string {
@@ -57,25 +74,14 @@ function notices(metafiles: readonly (Metafile | undefined)[]): string {
 
 for (const folder of [LIB, "dist"]) rmSync(folder, { recursive: true, force: true });
 
-const results = await Promise.all([
-  build({ ...common, entryPoints: ["src/bin/load.ts"], format: "cjs", outdir: LIB }),
-  build({
-    ...forLoader,
-    entryPoints: PROGRAMS.map((name) => `src/bin/${name}.ts`),
-    external: SEPARATE,
-    outdir: LIB,
-  }),
-  ...SEPARATE.map((name) =>
-    build({
-      ...forLoader,
-      stdin: { contents: `module.exports = require("${name}");`, resolveDir: "." },
-      external: SEPARATE.filter((other) => other !== name),
-      outfile: `${LIB}/${name}.js`,
-    }),
-  ),
+for (const name of PROGRAMS) bundle(`src/bin/${name}.ts`);
+const results: BuildResult[] = [
+  await build({ ...common, entryPoints: ["src/bin/load.ts"], format: "cjs", outdir: LIB }),
   // luxon is bundled here too, so that our settings for it never reach the caller's copy.
-  build({ ...common, entryPoints: ["src/index.ts"], format: "esm", outdir: "dist" }),
-]);
+  await build({ ...common, entryPoints: ["src/index.ts"], format: "esm", outdir: "dist" }),
+];
+// The map grows as bundles find others, and its iterator follows.
+for (const result of bundles.values()) results.push(await result);
 writeFileSync(`${LIB}/THIRD-PARTY-NOTICES.txt`, notices(results.map(({ metafile }) => metafile)));
 
 const declarations = ["--ignoreConfig", "--declaration", "--emitDeclarationOnly", "--noCheck", "--noResolve"];

@@ -1,9 +1,20 @@
-// V8 caches only the functions that have run, so each step is run once on the path that matters most.
+// V8 caches only the functions that have run, so each bundle is run once, against a server on loopback.
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { startLoopbackServer } from "./loopback.ts";
 import { succeed } from "./spawn.ts";
+
+const WINDOW = { interval: "1h", start: "9:00 AM", stop: "5:00 PM", days: ["Monday"] };
+
+/** The first check measures and the others find its reading. `start_after` keeps them all idle. */
+const TRAINING = [
+  { step: "check", source: WINDOW },
+  { step: "check", source: { ...WINDOW, align: true } },
+  { step: "check", source: { cron: "0 6 * * Mon-Fri" } },
+  { step: "in", source: WINDOW, params: { formats: { tag: "%F" }, proof: true } },
+  { step: "out", source: {}, params: { stamp: "rfc*" } },
+];
 
 function trainer(lib: string, step: string): string {
   return `
@@ -19,26 +30,23 @@ function trainer(lib: string, step: string): string {
 export async function writeCodeCaches(lib: string): Promise<void> {
   const scratch = mkdtempSync(join(tmpdir(), "roughtime-build-"));
   const server = await startLoopbackServer();
-  const run = (args: readonly string[], schedule: object): Promise<unknown> => {
-    const source = {
-      ...schedule,
-      location: "America/New_York",
-      start_after: "2999-01-01",
-      roughtime_servers: [server.entry],
-    };
-    const input = JSON.stringify({ source, version: { time: "2027-01-04T08:41:07.5-05:00" } });
-    return succeed(process.execPath, args, { input, env: { TMPDIR: scratch } });
+  const common = {
+    location: "America/New_York",
+    start_after: "2999-01-01",
+    roughtime_servers: [server.entry],
   };
-  const train = (step: string, schedule: object): Promise<unknown> =>
-    run(["-e", trainer(resolve(lib), step), step, scratch], schedule);
   try {
-    // This fills the cached reading, so that `check` is trained on idle runs alone.
-    await run([join(lib, "../check")], {});
-    await train("check", { interval: "1h", start: "9:00 AM", stop: "5:00 PM", days: ["Monday"] });
-    await train("check", { interval: "1h", align: true });
-    await train("check", { cron: "0 6 * * Mon-Fri" });
-    await train("in", { interval: "1h", start: "9:00 AM", stop: "5:00 PM", days: ["Monday"] });
-    await train("out", {});
+    for (const { step, source, params } of TRAINING) {
+      const input = JSON.stringify({
+        source: { ...common, ...source },
+        version: { time: "1970-01-01T00:00:00.5-05:00" },
+        params,
+      });
+      await succeed(process.execPath, ["-e", trainer(resolve(lib), step), step, scratch], {
+        input,
+        env: { TMPDIR: scratch },
+      });
+    }
   } finally {
     await server.close();
     rmSync(scratch, { recursive: true });

@@ -16,7 +16,7 @@ import { hostWallTime } from "../src/time/host.ts";
 export interface LoopbackOptions extends Partial<ResponderOptions> {
   readonly name?: string;
   readonly host?: string;
-  /** A round trip to add, on UDP alone. */
+  /** The round trip, on UDP alone. */
   readonly delayMs?: number;
 }
 
@@ -28,15 +28,16 @@ export interface LoopbackServer {
   readonly close: () => Promise<void>;
 }
 
-/** Passes datagrams on to `port`, and each reply back `delayMs` later. */
+/** Passes datagrams on to `port`, and each reply back `delayMs` after its request came. */
 async function startRelay(port: number, delayMs: number): Promise<{ port: number; close: () => void }> {
   const relay = createSocket("udp4");
   const timers = new Set<NodeJS.Timeout>();
   relay.on("message", (request, client) => {
+    const due = performance.now() + delayMs;
     const upstream = createSocket("udp4").unref();
     upstream.once("message", (reply) => {
       upstream.close();
-      timers.add(setTimeout(() => relay.send(reply, client.port, client.address), delayMs));
+      timers.add(setTimeout(() => relay.send(reply, client.port, client.address), due - performance.now()));
     });
     upstream.send(request, port, "127.0.0.1");
   });

@@ -7,7 +7,7 @@ import { columns } from "../../src/input/words.ts";
 import { type LoopbackServer, startLoopbackServer } from "../loopback.ts";
 import { judged, median, millisOf, peakOf, type Run, runOf } from "./measure.ts";
 
-const ROUNDS = 61;
+const ROUNDS = 41;
 const MAX_MEGABYTES = 70;
 
 interface Case {

@@ -13,13 +13,21 @@ export interface Address {
 const ADDRESS = /^(?:\[([\da-f:.]+)\]|(\w[\w-]{0,62}(?:\.\w[\w-]{0,62})*\.?))(?::(\d{1,5}))?$/;
 const MAX_LENGTH = 260;
 
+/** Undefined for a name. `net.isIP` would do, but loading and compiling it takes 10 ms. */
+export function familyOf(host: string): 4 | 6 | undefined {
+  if (host.includes(":")) return URL.canParse(`http://[${host}]`) ? 6 : undefined;
+  const parts = host.split(".");
+  return parts.length === 4 && parts.every((part) => /^(0|[1-9]\d*)$/.test(part) && Number(part) <= 255)
+    ? 4
+    : undefined;
+}
+
 /** The port may be 0, which only a listener can use. */
 export function parseAddress(typed: string): Address {
   const text = tidy(typed).toLowerCase();
   const [, ipv6, name, port = DEFAULT_PORT] = (text.length <= MAX_LENGTH && ADDRESS.exec(text)) || [];
   const host = ipv6 ?? name;
-  if (host === undefined || (ipv6 !== undefined && !URL.canParse(`http://[${ipv6}]`)))
-    throw new Failure(ADDRESS_FIX);
+  if (host === undefined || (ipv6 !== undefined && familyOf(ipv6) !== 6)) throw new Failure(ADDRESS_FIX);
   if (Number(port) > 65_535) throw new Failure("A port is at most 65535.");
   return { host, port: Number(port) };
 }

@@ -1,5 +1,5 @@
 // One request to one address, and the checking of whatever comes back.
-import { randomBytes } from "@noble/hashes/utils.js";
+
 import { chainedNonce, type Link } from "../roughtime/chain.ts";
 import { orFault, PacketFault } from "../roughtime/fault.ts";
 import { type SignedTime, verifyReply } from "../roughtime/reply.ts";
@@ -11,6 +11,7 @@ import { formatRfc3339 } from "../time/rfc3339.ts";
 import { formatAddress } from "./address.ts";
 import type { Timed } from "./agreement.ts";
 import type { Problem } from "./problem.ts";
+import { randomBytes } from "./random.ts";
 import type { Endpoint, Server } from "./server-entry.ts";
 import { type Close, SEND } from "./transport.ts";
 

@@ -1,7 +1,8 @@
 // Asking one server until it gives an authentic reply: its addresses, its request shapes, and backoff.
-import { isIP } from "node:net";
+
 import { after } from "../time/host.ts";
 import { type Duration, fromMillis } from "../time/instant.ts";
+import { familyOf } from "./address.ts";
 import { type ExchangeOptions, exchange, type Route, type Sample } from "./exchange.ts";
 import { mostTelling, NAME_NOT_FOUND, NO_REPLY, NO_RESOLVER, type Problem } from "./problem.ts";
 import type { NameResolver } from "./resolver.ts";
@@ -43,9 +44,10 @@ export function backoff(n: number, random: number): Duration {
   return fromMillis(1000 * 1.5 ** n * (1 + MAX_JITTER * random));
 }
 
+/** IPv4 first. */
 function usableIps(ips: readonly string[], { family }: Endpoint): string[] {
   return (family ? [family] : [4, 6]).flatMap((wanted) =>
-    ips.filter((ip) => isIP(ip) === wanted).slice(0, MAX_IPS_PER_FAMILY),
+    ips.filter((ip) => familyOf(ip) === wanted).slice(0, MAX_IPS_PER_FAMILY),
   );
 }
 

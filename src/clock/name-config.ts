@@ -1,6 +1,6 @@
 // What the hosts file and resolv.conf say about names.
 import { readFileSync } from "node:fs";
-import { isIP } from "node:net";
+import { familyOf } from "./address.ts";
 
 export interface NameConfig {
   readonly hostsFile: string;
@@ -35,7 +35,7 @@ function wordsByLine(text: string): string[][] {
 export function localAddresses(host: string, { hostsFile }: NameConfig): string[] {
   const name = host.replace(/\.$/, "");
   const listed = wordsByLine(hostsFile).flatMap(([address = "", ...names]) =>
-    names.includes(name) && isIP(address) !== 0 ? [address] : [],
+    names.includes(name) && familyOf(address) !== undefined ? [address] : [],
   );
   return listed.length === 0 && name === "localhost" ? ["127.0.0.1", "::1"] : listed;
 }

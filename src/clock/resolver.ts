@@ -1,7 +1,7 @@
 // Name look-ups that can be cancelled. `dns.lookup` cannot, and a stuck one blocks even `process.exit`.
 import { Resolver } from "node:dns/promises";
-import { isIP } from "node:net";
 import { errorCode } from "../input/failure.ts";
+import { familyOf } from "./address.ts";
 import { localAddresses, type NameConfig, searchOrder, systemNameConfig } from "./name-config.ts";
 import { NAME_NOT_FOUND, NO_RESOLVER, type Problem } from "./problem.ts";
 
@@ -12,7 +12,7 @@ const QUERY_TRIES = 2;
 const IPV6_GRACE_MS = 50;
 
 export interface NameResolver {
-  /** IP addresses, IPv4 first, or why there are none. */
+  /** IP addresses, or why there are none. */
   readonly lookup: (host: string) => Promise<string[] | Problem>;
   readonly close: () => void;
 }
@@ -39,8 +39,8 @@ export function createResolver(config: NameConfig, dns: Resolver): NameResolver 
   let closed = false;
 
   const search = async (host: string): Promise<string[] | Problem> => {
-    const local = isIP(host) === 0 ? localAddresses(host, config) : [host];
-    if (local.length > 0) return local.toSorted((a, b) => isIP(a) - isIP(b));
+    const local = familyOf(host) === undefined ? localAddresses(host, config) : [host];
+    if (local.length > 0) return local;
     let problem = NAME_NOT_FOUND;
     for (const name of searchOrder(host, config)) {
       const addresses = closed ? undefined : await addressesOf(name, dns);

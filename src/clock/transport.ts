@@ -1,9 +1,8 @@
 // One request on a socket of its own, so that a late reply still finds its request.
 import { createSocket } from "node:dgram";
-import { connect, isIPv6 } from "node:net";
 import { orFault, PacketFault } from "../roughtime/fault.ts";
 import { packetSplitter } from "../roughtime/frame.ts";
-import type { Address } from "./address.ts";
+import { type Address, familyOf } from "./address.ts";
 import { HUNG_UP, type Problem, socketProblem } from "./problem.ts";
 
 export interface Receiver {
@@ -19,7 +18,7 @@ export type Close = () => void;
 type Send = (packet: Uint8Array, to: Address, receiver: Receiver) => Close;
 
 const sendUdp: Send = (packet, { host, port }, receiver) => {
-  const socket = createSocket(isIPv6(host) ? "udp6" : "udp4");
+  const socket = createSocket(familyOf(host) === 6 ? "udp6" : "udp4");
   const report = (error?: Error | null): void => {
     if (error) receiver.failed(socketProblem(error));
   };
@@ -35,6 +34,8 @@ const sendUdp: Send = (packet, { host, port }, receiver) => {
 
 const sendTcp: Send = (packet, to, receiver) => {
   const split = packetSplitter();
+  // Loaded only now, since it brings all of Node's streams with it.
+  const { connect } = process.getBuiltinModule("node:net");
   const socket = connect({ ...to, noDelay: true }, () => {
     receiver.sending();
     socket.write(packet);

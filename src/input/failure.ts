@@ -5,6 +5,11 @@ export class Failure extends Error {
   override readonly name = "Failure";
   readonly code: FailureCode;
 
+  /** Each bundle that is loaded on demand has its own copy of this class. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return value instanceof Error && value.name === "Failure";
+  }
+
   constructor(message: string, code: FailureCode = "bad-input") {
     super(message);
     this.code = code;

@@ -24,11 +24,11 @@ it.each([
   expect(searchOrder(host, { hostsFile: "", resolvConf }).join(" ")).toBe(order);
 });
 
-it("takes the hosts file first, IPv4 first", async () => {
+it("takes the hosts file first", async () => {
   const { lookup, asked } = await resolverWith(() => null, {
     hostsFile: "::1 Clock.test\n# 127.0.0.3 clock.test\n127.0.0.2\tother clock.test\r\n",
   });
-  expect(await lookup("clock.test")).toEqual(["127.0.0.2", "::1"]);
+  expect(await lookup("clock.test")).toEqual(["::1", "127.0.0.2"]);
   expect(asked.size).toBe(0);
 });
 

@@ -178,7 +178,7 @@ describe("the cached reading", () => {
     expect(requestsTo(list)).toBe(before);
     expect(stderr).toMatch(/signed by s1, s2 and s3 \(cached .* ago\)/);
     expect(stderr).toContain("lib/luxon.js");
-    expect(stderr).not.toMatch(/cron-parser|NativeModule (crypto|dgram|net)$/m);
+    expect(stderr).not.toMatch(/lib\/(cron|measurement)|NativeModule (crypto|dgram|net)$/m);
   });
 
   it("never gives a version by itself", async () => {
