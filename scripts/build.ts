@@ -1,7 +1,7 @@
 // Bundles the executables into assets/lib, and the library into dist.
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { createRequire, isBuiltin } from "node:module";
+import { isBuiltin } from "node:module";
 import { parse, resolve } from "node:path";
 import { type BuildOptions, type BuildResult, build, type Metafile, type Plugin } from "esbuild";
 import { writeCodeCaches } from "./code-cache.ts";
@@ -9,22 +9,33 @@ import { writeCodeCaches } from "./code-cache.ts";
 const LIB = "assets/lib";
 const PROGRAMS = ["check", "in", "out", "roughtime-resource"];
 
+/** Takes luxon from its sources, which have no side effects, so that a bundle holds only what it uses. */
+const luxonSources: Plugin = {
+  name: "luxon-sources",
+  setup: ({ onResolve }) => {
+    const sources = resolve("node_modules/luxon/src");
+    onResolve({ filter: /^luxon$/ }, () => ({ path: resolve(sources, "luxon.js"), sideEffects: false }));
+    onResolve({ filter: /^\./ }, ({ path, resolveDir }) =>
+      resolveDir.startsWith(sources) ? { path: resolve(resolveDir, path), sideEffects: false } : undefined,
+    );
+  },
+};
+
 const common: BuildOptions = {
   bundle: true,
   platform: "node",
   target: "node20.19",
   metafile: true,
   logLevel: "warning",
+  plugins: [luxonSources],
+  // Its ES module needs `import.meta`, which the loader lacks.
+  alias: { tinyglobby: "./node_modules/tinyglobby/dist/index.cjs" },
 };
-
-const commonJsFileOf = createRequire(import.meta.url).resolve;
 
 const forLoader: BuildOptions = {
   ...common,
   format: "cjs",
   minify: true,
-  // Its ES module needs `import.meta`.
-  alias: { tinyglobby: commonJsFileOf("tinyglobby") },
   legalComments: "none",
   supported: { "dynamic-import": false },
   banner: { js: '(function (module, exports, require) {"use strict";' },
@@ -34,14 +45,13 @@ const forLoader: BuildOptions = {
 /** The bundles in LIB, by name. */
 const bundles = new Map<string, Promise<BuildResult>>();
 
-/** luxon, and each module that is imported on demand, gets a bundle that a run reads only if it needs it. */
+/** Each module that is imported on demand gets a bundle that a run reads only if it needs it. */
 const splitOff: Plugin = {
   name: "split-off",
   setup: ({ onResolve }) =>
     onResolve({ filter: /./ }, ({ path, kind, resolveDir }) => {
       // The loader tells Node's modules from ours by their prefix.
       if (isBuiltin(path)) return { path: path.replace(/^(node:)?/, "node:"), external: true };
-      if (path === "luxon") return { path: bundle(commonJsFileOf(path)), external: true };
       return kind === "dynamic-import"
         ? { path: bundle(resolve(resolveDir, path)), external: true }
         : undefined;
@@ -51,7 +61,10 @@ const splitOff: Plugin = {
 function bundle(entry: string): string {
   const { name } = parse(entry);
   if (!bundles.has(name))
-    bundles.set(name, build({ ...forLoader, entryPoints: [entry], plugins: [splitOff], outdir: LIB }));
+    bundles.set(
+      name,
+      build({ ...forLoader, entryPoints: [entry], plugins: [splitOff, luxonSources], outdir: LIB }),
+    );
   return name;
 }
 
@@ -77,7 +90,6 @@ for (const folder of [LIB, "dist"]) rmSync(folder, { recursive: true, force: tru
 for (const name of PROGRAMS) bundle(`src/bin/${name}.ts`);
 const results: BuildResult[] = [
   await build({ ...common, entryPoints: ["src/bin/load.ts"], format: "cjs", outdir: LIB }),
-  // luxon is bundled here too, so that our settings for it never reach the caller's copy.
   await build({ ...common, entryPoints: ["src/index.ts"], format: "esm", outdir: "dist" }),
 ];
 // The map grows as bundles find others, and its iterator follows.

@@ -13,97 +13,88 @@ const MAX_MEGABYTES = 70;
 interface Case {
   readonly name: string;
   readonly run: Run;
-  /** The limit is `factor` × (bare + `network` ms). */
-  readonly limit?: { readonly factor: number; readonly network: number };
-  readonly sendsNothing?: boolean;
+  /** The wait for servers that the case cannot avoid, in ms. */
+  readonly network?: number;
+  /** The most that the median may be, as a multiple of bare + `network`. */
+  readonly limit?: number;
+}
+
+/** Prints a table of the cases, the first of which is bare. */
+async function compare(cases: readonly Case[], scratch: string): Promise<void> {
+  const samples = cases.map((): number[] => []);
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [index, { run }] of cases.entries()) samples[index].push(await millisOf(run));
+  }
+  const medians = samples.map(median);
+  const rows = [["case", "median", "ratio", "to", "limit", "peak memory"]];
+  for (const [index, { name, run, network = 0, limit }] of cases.entries()) {
+    const ratio = medians[index] / (medians[0] + network);
+    const peak = await peakOf(run, scratch);
+    rows.push([
+      name,
+      `${medians[index].toFixed(1)} ms`,
+      ratio.toFixed(2),
+      network === 0 ? "bare" : `bare + ${network} ms`,
+      limit === undefined ? "" : `${limit} ${judged(ratio <= limit)}`,
+      `${peak.toFixed(0)} MB ${judged(peak <= MAX_MEGABYTES)}`,
+    ]);
+  }
+  console.log(columns(rows).join("\n"));
 }
 
 export async function benchSteps(scratch: string): Promise<void> {
   const away = (delayMs: number): Promise<LoopbackServer> => startLoopbackServer({ delayMs });
+  const entriesOf = (servers: readonly LoopbackServer[]): object[] => servers.map(({ entry }) => entry);
   const three = await Promise.all([20, 50, 150].map(away));
   const many = await Promise.all(Array.from({ length: 64 }, () => away(20)));
   const deadSocket = createSocket("udp4");
   await once(deadSocket.bind(0, "127.0.0.1"), "listening");
   const dead = { address: `127.0.0.1:${deadSocket.address().port}`, public_key: "11".repeat(32) };
 
-  const entries = three.map(({ entry }) => entry);
   const version = { time: new Date().toISOString() };
-  const step = (program: string, source: object, rest: object = {}): Run => {
-    const base = { location: "America/New_York", roughtime_quorum: 3, roughtime_servers: entries };
-    return runOf(program, scratch, { source: { ...base, ...source }, version, ...rest });
+  const step = (program: string, source: object, params?: object): Run => {
+    const common = { location: "America/New_York", roughtime_quorum: 3, roughtime_servers: entriesOf(three) };
+    return runOf(program, scratch, { source: { ...common, ...source }, version, params });
   };
-  const idle = { interval: "24h" };
-  const fresh = { ...idle, roughtime_cache: "0s" };
-  const bare = { ...step("check", idle), command: join(scratch, "bare") };
-  writeFileSync(bare.command, "#!/usr/bin/env node\n", { mode: 0o755 });
-
-  const cases: Case[] = [
-    { name: "bare", run: bare },
-    {
-      name: "idle check, from the cache",
-      run: step("check", idle),
-      limit: { factor: 1.35, network: 0 },
-      sendsNothing: true,
-    },
-    { name: "idle check, with cron", run: step("check", { cron: "0 0 1 1 *" }), sendsNothing: true },
-    {
-      name: "idle check, 1 MiB request",
-      run: step("check", { ...idle, padding: "x".repeat(2 ** 20 - 1024) }),
-      sendsNothing: true,
-    },
-    { name: "in", run: step("in", idle), limit: { factor: 1.3, network: 0 }, sendsNothing: true },
-    { name: "fresh check, 20/50/150 ms", run: step("check", fresh), limit: { factor: 1.25, network: 150 } },
-    {
-      name: "the same, and a dead server",
-      run: step("check", { ...fresh, roughtime_servers: [...entries, dead] }),
-      limit: { factor: 1.2, network: 450 },
-    },
-    {
-      name: "fresh check, 64 servers at 20 ms",
-      run: step("check", { ...fresh, roughtime_servers: many.map(({ entry }) => entry) }),
-    },
-    { name: "out", run: step("out", idle) },
-    {
-      name: "in, with a proof",
-      run: step(
-        "in",
-        { roughtime_servers: many.slice(0, 3).map(({ entry }) => entry) },
-        { params: { proof: true } },
-      ),
-    },
-  ];
+  const daily = { interval: "24h" };
+  const fresh = (servers: readonly object[]): Run =>
+    step("check", { ...daily, roughtime_cache: "0s", roughtime_servers: servers });
+  const bare = { name: "bare", run: { ...step("check", daily), command: join(scratch, "bare") } };
+  writeFileSync(bare.run.command, "#!/usr/bin/env node\n", { mode: 0o755 });
 
   const requests = (): number => three.reduce((sum, server) => sum + server.requests(), 0);
-  const samples = new Map(cases.map((each): [Case, number[]] => [each, []]));
-  await millisOf(step("check", idle));
-  // The quick cases have rounds of their own, so that none starts on a processor that a wait has let sleep.
-  for (const group of [
-    cases.filter(({ run, sendsNothing }) => sendsNothing || run === bare),
-    cases.filter(({ run, sendsNothing }) => !sendsNothing && run !== bare),
-  ]) {
-    for (let round = 0; round < ROUNDS; round++) {
-      for (const each of group) {
-        const before = requests();
-        samples.get(each)?.push(await millisOf(each.run));
-        if (each.sendsNothing && requests() !== before) throw new Error(`${each.name} sent a packet`);
-      }
-    }
-  }
+  await millisOf(step("check", daily));
+  const before = requests();
+  const offline: Case[] = [
+    { name: "idle check", run: step("check", daily), limit: 1.35 },
+    { name: "idle check, align", run: step("check", { interval: "3650d", align: true }) },
+    { name: "idle check, cron", run: step("check", { cron: "0 0 1 * *" }) },
+    {
+      name: "idle check, 1 MiB request",
+      run: step("check", { ...daily, padding: "x".repeat(2 ** 20 - 1024) }),
+    },
+    { name: "in", run: step("in", daily), limit: 1.3 },
+  ];
+  await compare([bare, ...offline], scratch);
+  console.log(`packets sent by these: ${requests() - before} ${judged(requests() === before)}\n`);
 
-  const rows = [["case", "median", "× (bare + network)", "limit", "peak memory"]];
-  const [bareMillis = 0] = [...samples.values()].map(median);
-  for (const [{ name, run, limit }, millis] of samples) {
-    const ratio = median(millis) / (bareMillis + (limit?.network ?? 0));
-    const peak = await peakOf(run, scratch);
-    rows.push([
-      name,
-      `${median(millis).toFixed(1)} ms`,
-      ratio.toFixed(2),
-      limit ? `${limit.factor} ${judged(ratio <= limit.factor)}` : "",
-      `${peak.toFixed(0)} MB ${judged(peak <= MAX_MEGABYTES)}`,
-    ]);
-  }
-  console.log(columns(rows).join("\n"));
+  const online: Case[] = [
+    { name: "fresh check, 20/50/150 ms", run: fresh(entriesOf(three)), network: 150, limit: 1.25 },
+    {
+      name: "the same, and a dead server",
+      run: fresh([...entriesOf(three), dead]),
+      network: 450,
+      limit: 1.2,
+    },
+    { name: "fresh check, 64 servers", run: fresh(entriesOf(many)), network: 20 },
+    { name: "out", run: step("out", daily), network: 150 },
+    {
+      name: "in with a proof",
+      run: step("in", { roughtime_servers: entriesOf(many.slice(0, 3)) }, { proof: true }),
+      network: 140,
+    },
+  ];
+  await compare([bare, ...online], scratch);
   deadSocket.close();
   await Promise.all([...three, ...many].map((server) => server.close()));
 }

@@ -3,6 +3,8 @@ import { type CronExpression, CronExpressionParser } from "cron-parser";
 import { Failure, reasonOf } from "../input/failure.ts";
 import { counted, printable, quote, tidy } from "../input/words.ts";
 import type { Day } from "../time/calendar.ts";
+// cron-parser runs on luxon, whose locale this fixes.
+import "../time/date-time.ts";
 import { DAY, toMillis } from "../time/instant.ts";
 import type { Series } from "./series.ts";
 import { pick } from "./spread.ts";

@@ -1,18 +1,6 @@
 // Wall-clock times, and the rule that turns them into instants across clock changes.
-import { type DateObjectUnits, DateTime, FixedOffsetZone, Settings, type Zone } from "luxon";
-import {
-  ascending,
-  DAY,
-  type Duration,
-  floorDiv,
-  fromMillis,
-  type Instant,
-  SECOND,
-  toMillis,
-} from "./instant.ts";
-
-// Without a locale luxon asks Intl for the host's, which costs 20 ms and would vary by worker.
-Settings.defaultLocale = "en-US";
+import { FixedOffsetZone, type Zone } from "luxon";
+import { ascending, DAY, type Duration, floorDiv, type Instant, SECOND, toMillis } from "./instant.ts";
 
 /** What a clock on the wall shows, as nanoseconds since it showed 1970-01-01 00:00. */
 export type WallTime = bigint;
@@ -33,6 +21,9 @@ export const WEEKDAY_NAMES = [
   "Saturday",
 ] as const;
 
+export const MONTH_NAMES: readonly string[] =
+  "January February March April May June July August September October November December".split(" ");
+
 export function weekdayOf(day: Day): number {
   const thursday = 4;
   return (((day + thursday) % 7) + 7) % 7;
@@ -42,10 +33,11 @@ export function midnightOf(day: Day): WallTime {
   return BigInt(day) * DAY;
 }
 
-/** Undefined for a date or time that does not exist, such as 30 February. */
-export function wallTimeOf(fields: DateObjectUnits): WallTime | undefined {
-  const parsed = DateTime.fromObject(fields, { zone: UTC });
-  return parsed.isValid ? fromMillis(parsed.toMillis()) : undefined;
+/** Undefined for a date that does not exist, such as 30 February. `month` counts from 1. */
+export function dayOfDate(year: number, month: number, day: number): Day | undefined {
+  const date = new Date(0);
+  const millis = date.setUTCFullYear(year, month - 1, day);
+  return date.getUTCMonth() === month - 1 && date.getUTCDate() === day ? millis / toMillis(DAY) : undefined;
 }
 
 export function offsetAt(zone: Zone, instant: Instant): Duration {
@@ -54,10 +46,6 @@ export function offsetAt(zone: Zone, instant: Instant): Duration {
 
 export function dayOf(zone: Zone, instant: Instant): Day {
   return Number(floorDiv(instant + offsetAt(zone, instant), DAY));
-}
-
-export function dateTimeIn(zone: Zone, instant: Instant): DateTime {
-  return DateTime.fromMillis(toMillis(instant), { zone });
 }
 
 /** The instants at which the clock shows `wall`: one as a rule, none in a gap, two in a fold. */

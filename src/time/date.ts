@@ -1,7 +1,7 @@
-import { Info, type Zone } from "luxon";
+import type { Zone } from "luxon";
 import { Failure } from "../input/failure.ts";
 import { tidy } from "../input/words.ts";
-import { resolve, type WallTime, wallTimeOf } from "./calendar.ts";
+import { dayOfDate, MONTH_NAMES, midnightOf, resolve, type WallTime } from "./calendar.ts";
 import type { Duration, Instant } from "./instant.ts";
 import { parseClockTime } from "./time-of-day.ts";
 
@@ -21,7 +21,7 @@ const DATE_FORMS = [
 
 function monthNumber(text: string): number {
   if (/^\d/.test(text)) return Number(text);
-  return Info.months("long").findIndex((name) => name.toLowerCase().startsWith(text)) + 1;
+  return MONTH_NAMES.findIndex((name) => name.toLowerCase().startsWith(text)) + 1;
 }
 
 export function parseDate(typed: string): TypedDate {
@@ -37,9 +37,9 @@ export function parseDate(typed: string): TypedDate {
   } = DATE_FORMS.map((form) => form.exec(text)?.groups).find(Boolean) ?? {};
   const clock = month === undefined ? undefined : parseClockTime(time);
   if (month === undefined || clock === undefined) throw new Failure(DATE_FIX);
-  const midnight = wallTimeOf({ year: Number(year), month: monthNumber(month), day: Number(day) });
-  if (midnight === undefined) throw new Failure(`There is no such date. ${DATE_FIX}`);
-  return { wall: midnight + clock.sinceMidnight, offset: clock.offset };
+  const date = dayOfDate(Number(year), monthNumber(month), Number(day));
+  if (date === undefined) throw new Failure(`There is no such date. ${DATE_FIX}`);
+  return { wall: midnightOf(date) + clock.sinceMidnight, offset: clock.offset };
 }
 
 export function instantOf({ wall, offset }: TypedDate, zone: Zone): Instant {

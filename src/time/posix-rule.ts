@@ -1,6 +1,5 @@
 // The TZ string in a zoneinfo file's footer, which rules after the last transition (RFC 9636 §3.3).
-import { DateTime } from "luxon";
-import { UTC } from "./calendar.ts";
+import { type Day, dayOfDate, weekdayOf } from "./calendar.ts";
 
 export interface LocalTimeType {
   /** Seconds east of UTC. */
@@ -41,18 +40,18 @@ function parseChange(text: string): ((year: number) => number) | undefined {
   const time = secondsOf(typedTime);
   if (matched === undefined || Number.isNaN(time)) return undefined;
 
-  const daysAfter = (first: DateTime): number => {
-    // "J" counts from 1, and never counts 29 February.
-    if (day !== undefined)
-      return Number(day) - (julian && !(first.isInLeapYear && Number(day) >= 60) ? 1 : 0);
-    const days = ((Number(weekday) - first.weekday + 7) % 7) + 7 * (Number(week) - 1);
+  const dayIn = (year: number): Day => {
+    const first = dayOfDate(year, Number(month ?? 1), 1) ?? Number.NaN;
+    if (day !== undefined) {
+      // "J" counts from 1, and never counts 29 February.
+      const afterLeapDay = Number(day) >= 60 && dayOfDate(year, 2, 29) !== undefined;
+      return first + Number(day) - (julian && !afterLeapDay ? 1 : 0);
+    }
+    const date = 1 + ((Number(weekday) - weekdayOf(first) + 7) % 7) + 7 * (Number(week) - 1);
     // Week 5 means the last.
-    return days < (first.daysInMonth ?? 0) ? days : days - 7;
+    return dayOfDate(year, Number(month), date) ?? first + date - 8;
   };
-  return (year) => {
-    const first = DateTime.utc(year, Number(month ?? 1));
-    return first.toSeconds() + daysAfter(first) * SECONDS_PER_DAY + time;
-  };
+  return (year) => dayIn(year) * SECONDS_PER_DAY + time;
 }
 
 export function parsePosixRule(text: string): ZoneRules | undefined {
@@ -71,7 +70,7 @@ export function parsePosixRule(text: string): ZoneRules | undefined {
   ];
   const changesAround = new Map<number, Change[]>();
   return (seconds) => {
-    const { year } = DateTime.fromSeconds(seconds, { zone: UTC });
+    const year = new Date(seconds * 1000).getUTCFullYear();
     // A change's time of day may carry it a week into the year before or after.
     const changes =
       changesAround.get(year) ?? [year - 1, year, year + 1].flatMap(changesIn).sort((a, b) => a.at - b.at);

@@ -1,5 +1,5 @@
 import { FixedOffsetZone, type Zone } from "luxon";
-import { dateTimeIn, wallTimeOf } from "./calendar.ts";
+import { dayOfDate, midnightOf } from "./calendar.ts";
 import { floorDiv, type Instant, MINUTE, SECOND, toMillis } from "./instant.ts";
 
 /** An instant, and the zone in which it was written. */
@@ -8,8 +8,7 @@ export interface Timestamp {
   readonly zone: Zone;
 }
 
-const RFC_3339 =
-  /^(\d{4})-(\d\d)-(\d\d)T([01]\d|2[0-3]):(\d\d):(\d\d)(?:\.(\d+))?(Z|[+-](?:[01]\d|2[0-3]):[0-5]\d)$/;
+const RFC_3339 = /^(\d{4})-(\d\d)-(\d\d)T(\d\d):(\d\d):(\d\d)(?:\.(\d+))?(Z|[+-](\d\d):[0-5]\d)$/;
 
 /** Minutes east of UTC, from "Z", "+05", "-0400" or "+05:30". */
 export function offsetMinutes(text: string): number {
@@ -22,12 +21,18 @@ export function offsetMinutes(text: string): number {
 export function parseRfc3339(text: string): Timestamp | undefined {
   const match = RFC_3339.exec(text);
   if (match === null) return undefined;
-  const [year, month, day, hour, minute, second] = match.slice(1, 7).map(Number);
-  const wall = wallTimeOf({ year, month, day, hour, minute, second });
-  if (wall === undefined) return undefined;
-  const nanoseconds = BigInt((match[7] ?? "").slice(0, 9).padEnd(9, "0"));
-  const offset = offsetMinutes(match[8] ?? "Z");
-  return { instant: wall + nanoseconds - BigInt(offset) * MINUTE, zone: FixedOffsetZone.instance(offset) };
+  const [year = 0, month = 0, date = 0, hour = 0, minute = 0, second = 0] = match.slice(1, 7).map(Number);
+  const [fraction = "", typedOffset = "Z", offsetHours = "0"] = match.slice(7);
+  const day = dayOfDate(year, month, date);
+  if (day === undefined || hour > 23 || minute > 59 || second > 59 || Number(offsetHours) > 23)
+    return undefined;
+  const offset = offsetMinutes(typedOffset);
+  const seconds = BigInt(hour * 3600 + (minute - offset) * 60 + second);
+  const nanoseconds = BigInt(fraction.slice(0, 9).padEnd(9, "0"));
+  return {
+    instant: midnightOf(day) + seconds * SECOND + nanoseconds,
+    zone: FixedOffsetZone.instance(offset),
+  };
 }
 
 /** The nine digits after the second. */
@@ -46,13 +51,15 @@ interface Parts {
 
 function partsOf(instant: Instant, zone: Zone): Parts {
   // An offset can be written only in whole minutes, which local mean times were not.
-  const fixed = FixedOffsetZone.instance(Math.trunc(zone.offset(toMillis(instant))));
-  const local = dateTimeIn(fixed, instant);
+  const minutes = Math.trunc(zone.offset(toMillis(instant)));
+  const [date = "", time = ""] = new Date(toMillis(instant + BigInt(minutes) * MINUTE))
+    .toISOString()
+    .split("T");
   return {
-    date: local.toISODate() ?? "",
-    time: local.toISOTime()?.slice(0, 8) ?? "",
+    date,
+    time: time.slice(0, 8),
     fraction: `.${nanosecondDigits(instant)}`.replace(/\.?0*$/, ""),
-    offset: fixed.formatOffset(0, "short"),
+    offset: FixedOffsetZone.instance(minutes).formatOffset(0, "short"),
   };
 }
 

@@ -2,7 +2,8 @@
 import type { DateTime } from "luxon";
 import { Failure } from "../input/failure.ts";
 import { quote } from "../input/words.ts";
-import { dateTimeIn, WEEKDAY_NAMES } from "./calendar.ts";
+import { MONTH_NAMES, WEEKDAY_NAMES } from "./calendar.ts";
+import { dateTimeIn } from "./date-time.ts";
 import { floorDiv, SECOND } from "./instant.ts";
 import { nanosecondDigits, type Timestamp } from "./rfc3339.ts";
 
@@ -41,7 +42,7 @@ const NUMBERS: Record<string, readonly [(local: DateTime) => number, number, "0"
 };
 
 const weekdayName: Local = ({ weekday }) => WEEKDAY_NAMES[weekday % 7] ?? "";
-const monthName: Local = (local) => local.toFormat("LLLL");
+const monthName: Local = ({ month }) => MONTH_NAMES[month - 1] ?? "";
 const shortMonthName: Local = (local) => monthName(local).slice(0, 3);
 const offsetDigits: Local = (local) => local.toFormat("ZZZ");
 

@@ -177,7 +177,7 @@ describe("the cached reading", () => {
     const { stderr } = await check(0, spy);
     expect(requestsTo(list)).toBe(before);
     expect(stderr).toMatch(/signed by s1, s2 and s3 \(cached .* ago\)/);
-    expect(stderr).toContain("lib/luxon.js");
+    expect(stderr).toContain("lib/check.js");
     expect(stderr).not.toMatch(/lib\/(cron|measurement)|NativeModule (crypto|dgram|net)$/m);
   });
 
