@@ -25,7 +25,7 @@ describe("YAML examples", () => {
       const { time: clusterDefaults, jobs = [] } = parse(text);
       const sources = clusterDefaults
         ? [clusterDefaults]
-        : findTimers({ name, text }, undefined).map(({ source }) => source);
+        : findTimers({ name, text }, undefined).timers.map(({ source }) => source);
       for (const source of sources) {
         const { schedule, clock, warnings } = parseSource(source);
         expect([

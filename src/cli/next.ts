@@ -1,26 +1,22 @@
 import type { Command } from "commander";
-import type { Zone } from "luxon";
 import { advance } from "../clock/reading.ts";
-import { trustOf } from "../clock/trust.ts";
 import { readFile, readStdin } from "../input/document.ts";
 import { Failure } from "../input/failure.ts";
-import { count, isMapping, mapping, parsedText, parseWith } from "../input/schema.ts";
-import { columns, listed } from "../input/words.ts";
+import { count, parsedText } from "../input/schema.ts";
+import { columns } from "../input/words.ts";
 import { EXIT } from "../resource/exit.ts";
 import { freshTime, type KnownTime, logTime } from "../resource/known-time.ts";
-import { log } from "../resource/log.ts";
-import { parseSource, SCHEDULE_KEYS, SOURCE_KEYS, type Source } from "../resource/source.ts";
+import { log, warnOf } from "../resource/log.ts";
+import type { Source } from "../resource/source.ts";
 import { parseTypedTime } from "../resource/version.ts";
-import { hintsFor } from "../schedule/hints.ts";
-import { buildSchedule } from "../schedule/settings.ts";
-import { comingVersions } from "../schedule/turn.ts";
 import { dayOf, UTC, WEEKDAY_NAMES, weekdayOf } from "../time/calendar.ts";
 import { DATE_FIX } from "../time/date.ts";
 import { formatDistance } from "../time/duration.ts";
 import type { Instant } from "../time/instant.ts";
 import { formatForPeople, formatRfc3339 } from "../time/rfc3339.ts";
+import { type Forecast, forecastOf } from "./forecast.ts";
 import { jsonOption, parsedBy } from "./options.ts";
-import { findTimers, type Timer } from "./pipeline.ts";
+import { findTimers } from "./pipeline.ts";
 import { print, printJson } from "./print.ts";
 
 interface Flags {
@@ -30,22 +26,8 @@ interface Flags {
   readonly json?: boolean;
 }
 
-type Forecast = { readonly name: string } & (
-  | { readonly unknown: string }
-  | {
-      readonly zone: Zone;
-      readonly from: Instant;
-      readonly times: readonly Instant[];
-      readonly hints: readonly string[];
-    }
-);
-
 const DEFAULT_COUNT = 5;
 const MAX_COUNT = 10_000;
-
-function variablesIn(value: unknown): string[] {
-  return JSON.stringify(value)?.match(/\(\([^()]+\)\)/g) ?? [];
-}
 
 /** Gives the time to start from. Timers with the same trust settings share one measurement. */
 function startingPoint(from: string | undefined): (source: Source) => Promise<Instant> {
@@ -57,39 +39,12 @@ function startingPoint(from: string | undefined): (source: Source) => Promise<In
   };
   return async (source) => {
     if (from !== undefined) return parseTypedTime(from, source.schedule.zone);
-    const key = JSON.stringify([source.clock, source.fallback], (_, value: unknown) =>
-      typeof value === "bigint" ? String(value) : value,
-    );
+    const { list, quorum, maxRadius, timeout } = source.clock;
+    const key = [source.fallback, quorum, maxRadius, timeout, list?.text].join(" ");
     const time = measured.get(key) ?? measure(source);
     measured.set(key, time);
     return advance((await time).reading).estimate;
   };
-}
-
-async function forecastOf(
-  { name, source: typed }: Timer,
-  howMany: number,
-  startFor: (source: Source) => Promise<Instant>,
-): Promise<Forecast> {
-  const entries = isMapping(typed) ? Object.entries(typed) : [];
-  const scheduling = isMapping(typed)
-    ? entries.filter(([key]) => SCHEDULE_KEYS.includes(key.toLowerCase()))
-    : typed;
-  const variables = [...new Set(variablesIn(scheduling))];
-  if (variables.length > 0)
-    return { name, unknown: `cannot know its times: they depend on ${listed(variables)}` };
-
-  const unset = entries.filter(
-    ([key, value]) => SOURCE_KEYS.includes(key.toLowerCase()) && variablesIn(value).length > 0,
-  );
-  const blanks = Object.fromEntries(unset.map(([key]) => [key, null]));
-  const source = parseSource({ ...parseWith(mapping("Write keys and values."), typed, "source"), ...blanks });
-  for (const warning of source.warnings) log("warning", `${name}: ${warning}`);
-  if (source.clock.list !== undefined) trustOf(source.clock, "roughtime_quorum");
-  const schedule = await buildSchedule(source.schedule);
-  const from = await startFor(source);
-  const times = comingVersions(schedule, from, howMany);
-  return { name, zone: source.schedule.zone, from, times, hints: hintsFor(source.schedule, from) };
 }
 
 function linesOf(forecast: Forecast): string[] {
@@ -114,11 +69,17 @@ function jsonOf(forecast: Forecast): object {
 }
 
 async function next(path: string, flags: Flags): Promise<void> {
-  const startFor = startingPoint(flags.from);
+  const horizon = {
+    count: flags.count,
+    measures: flags.from === undefined,
+    startFor: startingPoint(flags.from),
+  };
+  const { timers, warnings } = findTimers(path === "-" ? readStdin() : readFile(path), flags.resource);
+  warnOf(warnings);
   const forecasts: Forecast[] = [];
-  for (const timer of findTimers(path === "-" ? readStdin() : readFile(path), flags.resource)) {
+  for (const timer of timers) {
     try {
-      forecasts.push(await forecastOf(timer, flags.count, startFor));
+      forecasts.push(await forecastOf(timer, horizon));
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
       if (error.code === "no-quorum")

@@ -1,11 +1,11 @@
-// Finds the timers in a pipeline's YAML, reading it as Concourse does.
-import { parseDocument, type Tags } from "yaml";
+// Finds the timers in a pipeline.
 import * as z from "zod/mini";
-import { type Document, refuseDeepNesting } from "../input/document.ts";
-import { Failure, reasonOf } from "../input/failure.ts";
+import type { Document } from "../input/document.ts";
+import { Failure } from "../input/failure.ts";
 import { isMapping, mapping, parseWith } from "../input/schema.ts";
 import { listed, printable, quote } from "../input/words.ts";
-import { SOURCE_KEYS } from "../resource/source.ts";
+import { SCHEDULE_KEYS, SOURCE_KEYS } from "../resource/source.ts";
+import { parseYaml } from "./yaml.ts";
 
 export interface Timer {
   readonly name: string;
@@ -13,104 +13,100 @@ export interface Timer {
   readonly source: unknown;
 }
 
-/** Far above any real pipeline, and far below what an alias bomb needs. */
-const MAX_ALIAS_COUNT = 10_000;
-
-const TIMER_TYPE = /^time$|roughtime|(^|\/)(time|cron)-resource$/;
-
-const nameSchema = z.pipe(z.union([z.string(), z.number()], { error: "Write a name." }), z.transform(String));
-const entriesSchema = z.nullish(
-  z.array(
-    z.object(
-      {
-        name: nameSchema,
-        type: z.nullish(nameSchema),
-        source: z.optional(z.unknown()),
-        defaults: z.optional(z.unknown()),
-      },
-      { error: "Write a name, a type and a source." },
-    ),
-    { error: "Write a list." },
-  ),
-);
-
-/** Concourse reads YAML 1.1, in which 0700 is a number, but leaves 19:00 and dates as text. */
-function withoutTimeTags(tags: Tags): Tags {
-  return tags.filter(
-    (tag) => typeof tag === "string" || !(tag.format === "TIME" || tag.tag.endsWith(":timestamp")),
-  );
+export interface Findings {
+  readonly timers: readonly Timer[];
+  readonly warnings: readonly string[];
 }
 
-function parseYaml({ name, text }: Document): unknown {
-  try {
-    const document = parseDocument(text, {
-      version: "1.1",
-      customTags: withoutTimeTags,
-      uniqueKeys: false,
-      logLevel: "error",
-    });
-    const [fault] = document.errors;
-    if (fault !== undefined) throw fault;
-    return document.toJS({ maxAliasCount: MAX_ALIAS_COUNT });
-  } catch (error) {
-    const [cause = ""] = reasonOf(error).split(/:?\n/);
-    throw new Failure(
-      `${name} is not valid YAML: ${printable(cause)}. Check the indentation, and quote values that start with * or @.`,
-    );
-  }
+interface Resource extends Timer {
+  readonly type: string;
+  readonly isTimer: boolean;
+}
+
+const TIMER_TYPE = /^time$|roughtime|(^|\/)(time|cron)-resource($|[:@])/;
+const FIX = 'Give a pipeline, or a source such as "interval: 1h".';
+
+const nameSchema = z.pipe(z.union([z.string(), z.number()], { error: "Write a name." }), z.transform(String));
+const entrySchema = z.object(
+  {
+    name: nameSchema,
+    type: z.nullish(nameSchema),
+    source: z.optional(z.unknown()),
+    defaults: z.optional(z.unknown()),
+  },
+  { error: "Write a name, a type and a source." },
+);
+const entriesSchema = z.nullish(z.array(entrySchema, { error: "Write a list." }));
+
+function hasAnyKey(value: unknown, keys: readonly string[]): boolean {
+  return isMapping(value) && Object.keys(value).some((key) => keys.includes(key.toLowerCase()));
 }
 
 /** Concourse merges shallowly. Where either side is a `((var))`, nothing can be known of the result. */
-function withDefaults(source: unknown, defaults: unknown): unknown {
+function mergedSource(source: unknown, defaults: unknown): unknown {
   if (!isMapping(source)) return source;
-  return isMapping(defaults) ? { ...defaults, ...source } : defaults;
+  if (!isMapping(defaults)) return defaults;
+  // It also sorts the keys, which decides between two spellings of one.
+  return Object.fromEntries(Object.entries({ ...defaults, ...source }).sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 
-function timersOfPipeline(root: Record<string, unknown>, wanted: string | undefined): Timer[] {
-  const resources = parseWith(entriesSchema, root.resources, "resources") ?? [];
+function resourcesOfPipeline(root: Record<string, unknown>): Resource[] {
   const types = parseWith(entriesSchema, root.resource_types, "resource_types") ?? [];
-  const timers = resources.flatMap((resource) => {
-    const type = types.find(({ name }) => name === resource.type);
-    const image = isMapping(type?.source) ? String(type.source.repository) : "";
-    const chosen =
-      wanted === undefined
-        ? TIMER_TYPE.test(resource.type ?? "") || TIMER_TYPE.test(image)
-        : resource.name === wanted;
-    return chosen
-      ? [
-          {
-            name: printable(resource.name),
-            source: withDefaults(resource.source ?? {}, type?.defaults ?? {}),
-          },
-        ]
-      : [];
+  return (parseWith(entriesSchema, root.resources, "resources") ?? []).map(({ name, type, source }) => {
+    const definition = types.find((each) => each.name === type);
+    const image = isMapping(definition?.source) ? String(definition.source.repository) : "";
+    return {
+      name: printable(name),
+      source: mergedSource(source ?? {}, definition?.defaults ?? {}),
+      type: type ?? "",
+      isTimer: TIMER_TYPE.test(type ?? "") || TIMER_TYPE.test(image),
+    };
   });
-  if (timers.length > 0) return timers;
-  const others =
-    resources.length === 0
-      ? "It has no resources."
-      : `Its resources are ${listed(resources.map(({ name }) => quote(name)))}.`;
-  throw new Failure(
-    wanted === undefined
-      ? `the pipeline has no resource of type time. ${others} To read one of another type as a timer, give --resource NAME.`
-      : `the pipeline has no resource named ${quote(wanted)}. ${others}`,
-  );
 }
 
-/** The document is a pipeline, one resource, or a bare source. `wanted` picks a resource of any type by name. */
-export function findTimers(document: Document, wanted: string | undefined): Timer[] {
-  const parsed = parseYaml(document);
-  refuseDeepNesting(parsed, document.name);
-  const fix = 'Give a pipeline, or a source such as "interval: 1h".';
-  const root = parseWith(mapping(fix), parsed, document.name);
-  if (["resources", "resource_types", "jobs"].some((key) => key in root))
-    return timersOfPipeline(root, wanted);
-  if ("source" in root)
-    return [{ name: printable(String(root.name ?? "source")), source: root.source ?? {} }];
-
-  const keys = Object.keys(root);
-  if (keys.length > 0 && !keys.some((key) => SOURCE_KEYS.includes(key.toLowerCase()))) {
-    throw new Failure(`${document.name} has neither resources nor any key of a source. ${fix}`);
+/** The document is a pipeline, one resource, or a bare source. */
+function resourcesOf(value: unknown, documentName: string): Resource[] {
+  const root = parseWith(mapping(FIX), value, documentName);
+  if (hasAnyKey(root, ["resources", "resource_types", "jobs"])) return resourcesOfPipeline(root);
+  const isBare = !("source" in root);
+  if (isBare && Object.keys(root).length > 0 && !hasAnyKey(root, SOURCE_KEYS)) {
+    throw new Failure(`${documentName} has neither resources nor any key of a source. ${FIX}`);
   }
-  return [{ name: "source", source: root }];
+  const [name, source] = isBare ? ["source", root] : [String(root.name ?? "source"), root.source ?? {}];
+  return [{ name: printable(name), source: mergedSource(source, {}), type: "time", isTimer: true }];
+}
+
+/** `wanted` picks a resource of any type by name. */
+export function findTimers(document: Document, wanted: string | undefined): Findings {
+  const { value, contestedKeys } = parseYaml(document);
+  const resources = resourcesOf(value, document.name);
+  const timers = resources.filter(({ name, isTimer }) => (wanted === undefined ? isTimer : name === wanted));
+  if (timers.length === 0) {
+    const others =
+      resources.length === 0
+        ? "It has no resources."
+        : `Its resources are ${listed(resources.map(({ name }) => quote(name)))}.`;
+    throw new Failure(
+      wanted === undefined
+        ? `${document.name} has no resource of type time. ${others} To read one of another type as a timer, give --resource NAME.`
+        : `${document.name} has no resource named ${quote(wanted)}. ${others}`,
+    );
+  }
+
+  const lookalikes = resources.filter(
+    ({ isTimer, source }) => !isTimer && hasAnyKey(source, ["interval", "start", "cron", "expression"]),
+  );
+  const warnings = [
+    ...(wanted === undefined ? lookalikes : []).map(
+      ({ name, type }) =>
+        `${name} is left out, since its type, ${quote(type)}, is not known to be a timer. To show it, give --resource ${quote(name)}.`,
+    ),
+    ...[...new Set(contestedKeys)]
+      .filter((key) => SCHEDULE_KEYS.includes(key.toLowerCase()))
+      .map(
+        (key) =>
+          `${key} comes before a << that also sets it. Here its own value counts, but Concourse may take the merged one. Put << first.`,
+      ),
+  ];
+  return { timers, warnings };
 }

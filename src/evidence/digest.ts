@@ -1,7 +1,7 @@
 // node:crypto hashes eight times faster than noble in bulk.
 import { createHash } from "node:crypto";
 import { open } from "node:fs/promises";
-import { Failure, reasonOf } from "../input/failure.ts";
+import { unreadable } from "../input/document.ts";
 import { quote } from "../input/words.ts";
 
 const CHUNK_SIZE = 1024 * 1024;
@@ -22,6 +22,6 @@ export async function digestOf(path: string): Promise<string> {
       await file.close();
     }
   } catch (error) {
-    throw new Failure(`cannot read ${quote(path)}: ${reasonOf(error)}. Check the path and its permissions.`);
+    throw unreadable(quote(path), error);
   }
 }

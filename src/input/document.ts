@@ -21,19 +21,24 @@ function decode(bytes: Buffer): string | undefined {
   return (mark === "feff" ? bytes.swap16() : bytes).toString("utf16le");
 }
 
+export function unreadable(name: string, error: unknown): Failure {
+  return new Failure(`cannot read ${name}: ${reasonOf(error)}. Check the path and its permissions.`);
+}
+
 function readDocument(name: string, read: () => Buffer): Document {
   let bytes: Buffer;
   try {
     bytes = read();
   } catch (error) {
-    throw new Failure(`cannot read ${name}: ${reasonOf(error)}. Check the path and its permissions.`);
+    throw unreadable(name, error);
   }
   if (bytes.length > MAX_BYTES) throw new Failure(`${name} is over 1 MiB, which is the limit. Shorten it.`);
   const text = decode(bytes);
   if (text === undefined || text.includes("\0")) {
     throw new Failure(`${name} is neither UTF-8 nor UTF-16 with a byte-order mark. Save it as UTF-8.`);
   }
-  return { name, text: text.replace(/^\ufeff+/, "") };
+  const lines = text.includes("\n") ? text : text.replaceAll("\r", "\n");
+  return { name, text: lines.replace(/^\ufeff+/, "") };
 }
 
 export function readStdin(): Document {

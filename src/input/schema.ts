@@ -72,10 +72,10 @@ export function parsedText<T>(parse: (text: string) => T, fix: string): Schema<T
 
 /** One piece of text or a list of them, which `parse` reads as a list. */
 export function parsedTexts<T>(parse: (texts: string[]) => T, fix: string): Schema<T> {
-  const texts = z.union([z.string(), z.array(z.string())], { error: fix });
+  const list = z.pipe(z.array(z.string({ error: fix }), { error: fix }), parsed(parse));
   return z.pipe(
-    texts,
-    parsed((value: string | string[]) => parse([value].flat())),
+    z.transform((value: unknown) => (typeof value === "string" ? [value] : value)),
+    list,
   );
 }
 
@@ -93,13 +93,13 @@ export function mapping(fix: string): Schema<Record<string, unknown>> {
 
 /** An object whose values are all text, passed on as it is. */
 export function textMapping(fix: string): Schema<Record<string, string>> {
-  return z.transform((value: unknown, { issues }) => {
-    if (!isMapping(value)) issues.push({ code: "custom", input: value, message: fix });
-    for (const [key, input] of isMapping(value) ? Object.entries(value) : []) {
+  const allText = z.transform((fields: Record<string, unknown>, { issues }) => {
+    for (const [key, input] of Object.entries(fields)) {
       if (typeof input !== "string") issues.push({ code: "custom", path: [key], input, message: fix });
     }
-    return value as Record<string, string>;
+    return fields as Record<string, string>;
   });
+  return z.pipe(mapping(fix), allText);
 }
 
 export function flag(): Schema<boolean> {

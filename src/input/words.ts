@@ -31,10 +31,10 @@ export function counted(count: number, noun: string): string {
 }
 
 /** The known name that takes the fewest edits to reach from `typed`, in any letter case. */
-export function nearest(typed: string, known: readonly string[]): string | undefined {
+export function nearest(typed: string, known: readonly string[], maxEdits = Infinity): string | undefined {
   const wanted = typed.slice(0, MAX_QUOTED).toLowerCase();
   const edits = known.map((name) => distance(wanted, name.toLowerCase()));
-  return known[edits.indexOf(Math.min(...edits))];
+  return known[edits.indexOf(Math.min(maxEdits, ...edits))];
 }
 
 /** Rows as lines whose columns line up. */

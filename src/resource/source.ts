@@ -75,7 +75,7 @@ const SCHEDULE_FIELDS = {
   catch_up: () =>
     durationSchema({
       least: MINUTE,
-      fix: 'Checks come over a minute apart, and would miss the slot. Write "1m" or more.',
+      fix: 'Checks come over a minute apart, and would miss the slot. Write "1m" at the least; "5m" is safer.',
     }),
   spread: () =>
     z.string({ error: "Write any text, such as the pipeline's name; quote it if it looks like a number." }),

@@ -1,5 +1,6 @@
 // Concourse knows a version by the hash of its JSON, so any respelling of one starts a build.
 import type { Zone } from "luxon";
+import { Failure } from "../input/failure.ts";
 import { parsedText, parseWith } from "../input/schema.ts";
 import { DATE_FIX, instantOf, parseDate } from "../time/date.ts";
 import { type Instant, SECOND } from "../time/instant.ts";
@@ -20,7 +21,10 @@ export function newVersion(
   extra: Readonly<Record<string, string>> = {},
 ): Version {
   const time = formatRfc3339(instant, zone);
-  return { instant, zone: parseRfc3339(time)?.zone ?? zone, fields: { time, ...extra } };
+  const written = parseRfc3339(time);
+  if (written === undefined)
+    throw new Failure(`${time} cannot be a version. Give a time in the years 0 to 9999.`);
+  return { ...written, fields: { time, ...extra } };
 }
 
 /** Reads RFC 3339 to the nanosecond, and anything else like `start_after`. */

@@ -1,7 +1,7 @@
 // The slots of `align`.
 import type { Zone } from "luxon";
 import { Failure } from "../input/failure.ts";
-import { listed } from "../input/words.ts";
+import { counted, listed } from "../input/words.ts";
 import { type Day, dayOf, midnightOf, resolve, WEEKDAY_NAMES, weekdayOf } from "../time/calendar.ts";
 import { formatDuration } from "../time/duration.ts";
 import { ceilDiv, DAY, type Duration, HOUR, type Instant, MINUTE, SECOND } from "../time/instant.ts";
@@ -24,16 +24,16 @@ export interface AlignRule {
 
 /** How many days lie between one day of slots and the next. */
 function strideOf(interval: Duration): number {
-  const refusal = (fix: string): Failure =>
-    new Failure(`interval: got ${interval < 0n ? "-" : ""}${formatDuration(interval)}. With align, ${fix}`);
-  if (interval < SECOND) throw refusal("it must be at least 1s. Write a longer one, or drop align.");
+  if (interval < SECOND)
+    throw new Failure("interval: with align it must be at least 1s. Write a longer one, or drop align.");
   if (interval <= DAY) return 1;
+  const days = Number(interval / DAY);
   if (interval % DAY !== 0n) {
-    throw refusal(
-      `an interval over 24h must be whole days. Write "${interval / DAY}d" or "${interval / DAY + 1n}d", or drop align.`,
+    throw new Failure(
+      `interval: it is ${formatDuration(interval % DAY)} over ${counted(days, "day")}, and with align one over 24h must be whole days. Write "${days}d" or "${days + 1}d", or drop align.`,
     );
   }
-  return Number(interval / DAY);
+  return days;
 }
 
 function daySeeker({ zone, days: listedDays, startAfter }: AlignRule, stride: number): Series["seekDay"] {

@@ -2,7 +2,7 @@
 import { type CronExpression, CronExpressionParser } from "cron-parser";
 import { Failure, reasonOf } from "../input/failure.ts";
 import { counted, printable, quote, tidy } from "../input/words.ts";
-import type { Day } from "../time/calendar.ts";
+import { type Day, MONTH_NAMES, WEEKDAY_NAMES } from "../time/calendar.ts";
 // cron-parser runs on luxon, whose locale this fixes.
 import "../time/date-time.ts";
 import { DAY, toMillis } from "../time/instant.ts";
@@ -16,6 +16,7 @@ export interface Cron {
   readonly usesSpread: boolean;
 }
 
+const MAX_LENGTH = 1024;
 const DAY_MS = toMillis(DAY);
 const EXAMPLE = 'Write five fields (minute, hour, day, month, weekday), such as "30 6 * * Mon-Fri".';
 
@@ -40,6 +41,7 @@ const NICKNAMES = new Map([
   ["@hourly", "0 * * * *"],
 ]);
 
+const FULL_NAMES = [...MONTH_NAMES, ...WEEKDAY_NAMES].map((name) => name.toUpperCase());
 const HASHED = /^H(?:\((\d+)-(\d+)\))?(?:\/(\d+))?$/;
 
 /** The explicit date and zone keep cron-parser away from the host's clock and from Node's zone rules. */
@@ -49,6 +51,7 @@ function parse(fields: readonly string[]): CronExpression {
 
 /** cron-parser has an `H` of its own, but its choices are not promised to stay the same. */
 function withoutHash(term: string, field: Field, spread: string | undefined): string {
+  // The H of THU is no hash.
   if (!/H(?!U)/.test(term)) return term;
   const [hashed, from = field.min, to = field.max, step] = HASHED.exec(term) ?? [];
   const size = Math.min(Number(to) - Number(from) + 1, Number(step ?? Infinity));
@@ -64,26 +67,31 @@ function withoutHash(term: string, field: Field, spread: string | undefined): st
   return step === undefined ? String(first) : `${first}-${to}/${step}`;
 }
 
+/** Rewrites what other crons take, and cron-parser would refuse or misread. */
+function standardized(term: string, { label }: Field): string {
+  const short = term.replace(/[A-Z]{4,}/g, (word) => (FULL_NAMES.includes(word) ? word.slice(0, 3) : word));
+  if (label !== "weekday") return short;
+  // A range may end on Sunday, but an open step such as 1/2 ends on Saturday.
+  return short.replace(/(?<!SUN|0)-(SUN|0)$/, "-7").replace(/^([0-6]|[A-Z]{3})\//, "$1-6/");
+}
+
 /** One field's values. Its terms are read one by one, because cron-parser refuses a list whose terms overlap. */
 function valuesOf(text: string, field: Field, spread: string | undefined): (number | string)[] {
   const values = text.split(",").flatMap((typed): (number | string)[] => {
-    const term = withoutHash(
-      field.label === "weekday" ? typed.replace(/(?<!SUN|0)-(SUN|0)$/, "-7") : typed,
-      field,
-      spread,
-    );
+    const term = withoutHash(standardized(typed, field), field, spread);
     if (field.label === "day" && term.includes("W")) {
       throw new Failure(
         'W, the nearest weekday, is not supported. For the first Monday of the month write "0 6 * * Mon#1".',
       );
     }
+    if (term === "") throw new Failure(`The ${field.label} field has a stray comma. Remove it.`);
     try {
-      const parsed = parse(FIELDS.map((other) => (other === field ? term || "," : "*"))).fields[field.key];
+      const parsed = parse(FIELDS.map((other) => (other === field ? term : "*"))).fields[field.key];
       return term.includes("#") ? [term] : [...parsed.values];
     } catch (error) {
-      throw new Failure(
-        `The ${field.label} field cannot be ${quote(typed)}: ${printable(reasonOf(error))}. ${EXAMPLE}`,
-      );
+      const cause = printable(reasonOf(error));
+      const fix = cause.includes("> max") ? "Split a range that wraps round, as in 22-23,0-2." : EXAMPLE;
+      throw new Failure(`The ${field.label} field cannot be ${quote(typed)}: ${cause}. ${fix}`);
     }
   });
   // Sunday is both 0 and 7.
@@ -100,6 +108,8 @@ function daySeeker(dates: readonly string[]): Series["seekDay"] {
 
 function fieldsOf(typed: string): string[] {
   const text = tidy(typed);
+  if (text.length > MAX_LENGTH)
+    throw new Failure(`It is over ${MAX_LENGTH} characters long. Shorten it with ranges.`);
   if (text.startsWith("@") && !NICKNAMES.has(text.toLowerCase())) {
     throw new Failure(
       `The names are ${[...NICKNAMES.keys()].join(", ")}. For a fixed period, use interval with align.`,
@@ -115,16 +125,10 @@ function fieldsOf(typed: string): string[] {
   return fields;
 }
 
-export function parseCron(typed: string, spread: string | undefined): Cron {
-  const texts = fieldsOf(typed);
+function cronOf(texts: readonly string[], spread: string | undefined): Cron {
   const [minutes = [], hours = [], ...dateValues] = FIELDS.map((field, index) =>
     valuesOf(texts[index] ?? "", field, spread),
   );
-  if (dateValues.some((values) => values.length > 1 && values.join().includes("#"))) {
-    throw new Failure(
-      'A weekday with # stands alone. Give cron a list, such as ["0 6 * * Mon#1", "0 6 * * Mon#3"].',
-    );
-  }
   // A star must stay a star: it is what makes a day field unrestricted.
   const dates = dateValues.map((values, index) =>
     /^[*?]$/.test(texts[index + 2] ?? "") ? "*" : values.join(),
@@ -142,4 +146,13 @@ export function parseCron(typed: string, spread: string | undefined): Cron {
   const sorted = (values: readonly (number | string)[]): number[] => values.map(Number).sort((a, b) => a - b);
   const usesSpread = texts.some((text) => text.split(",").some((term) => HASHED.test(term)));
   return { minutes: sorted(minutes), hours: sorted(hours), seekDay, usesSpread };
+}
+
+/** cron-parser takes a `#` only alone, so a list of weekdays with one becomes an expression for each. */
+export function parseCron(typed: string, spread: string | undefined): Cron[] {
+  const texts = fieldsOf(typed);
+  const weekdays = texts.at(-1) ?? "";
+  return (weekdays.includes("#") ? weekdays.split(",") : [weekdays]).map((each) =>
+    cronOf(texts.with(-1, each), spread),
+  );
 }

@@ -22,7 +22,7 @@ function seriesOf({ hours, minutes, seekDay }: Cron, zone: Zone): Series {
 }
 
 export function cronSeries(expressions: readonly string[], spread: string | undefined, zone: Zone): Series[] {
-  const parsed = expressions.map((expression) => {
+  const parsed = expressions.flatMap((expression) => {
     try {
       return parseCron(expression, spread);
     } catch (error) {

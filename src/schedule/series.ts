@@ -2,6 +2,7 @@
 import type { Zone } from "luxon";
 import { type Day, dayOf } from "../time/calendar.ts";
 import type { Instant } from "../time/instant.ts";
+import { countPassed } from "../time/search.ts";
 
 /** One day's slots, ascending. They are computed on demand, since a day may have 86,400. */
 export interface DaySlots {
@@ -26,22 +27,12 @@ export interface Slot {
   readonly close: Instant | undefined;
 }
 
-function countUpTo({ count, at }: DaySlots, instant: Instant): number {
-  let passed = 0;
-  for (let limit = count; passed < limit; ) {
-    const middle = (passed + limit) >>> 1;
-    if (at(middle) <= instant) passed = middle + 1;
-    else limit = middle;
-  }
-  return passed;
-}
-
 function nearestSlot(series: Series, instant: Instant, direction: Direction): Slot {
   // The search starts a day early, since a window or a clock change can carry slots over midnight.
   let day = series.seekDay(dayOf(series.zone, instant) - direction, direction);
   for (; ; day = series.seekDay(day + direction, direction)) {
     const slots = series.slotsOn(day);
-    const index = countUpTo(slots, instant) - (direction === 1 ? 0 : 1);
+    const index = countPassed(slots.count, (each) => slots.at(each) <= instant) - (direction === 1 ? 0 : 1);
     if (index >= 0 && index < slots.count) return { at: slots.at(index), close: slots.close };
   }
 }

@@ -20,7 +20,8 @@ function partsOf(span: Span, day: Day, { window, zone }: StockRule): (Span & { d
   if (!isOvernight(window)) return [{ ...span, day }];
   const midnight = resolve(zone, midnightOf(day + 1));
   return [
-    { open: span.open, close: min(midnight, span.close), day },
+    // A gap that moves the opening past midnight must not cost its own day the run.
+    { open: span.open, close: span.open < midnight ? min(midnight, span.close) : span.close, day },
     { open: midnight, close: span.close, day: day + 1 },
   ];
 }

@@ -1,6 +1,7 @@
 // Wall-clock times, and the rule that turns them into instants across clock changes.
 import { FixedOffsetZone, type Zone } from "luxon";
 import { ascending, DAY, type Duration, floorDiv, type Instant, SECOND, toMillis } from "./instant.ts";
+import { countPassed } from "./search.ts";
 
 /** What a clock on the wall shows, as nanoseconds since it showed 1970-01-01 00:00. */
 export type WallTime = bigint;
@@ -59,14 +60,10 @@ export function instantsShowing(zone: Zone, wall: WallTime): Instant[] {
 
 function endOfGap(zone: Zone, wall: WallTime): Instant {
   const offsetAfter = offsetAt(zone, wall + DAY);
-  let before = floorDiv(wall - offsetAfter, SECOND);
-  let after = floorDiv(wall - offsetAt(zone, wall - DAY), SECOND);
-  while (after - before > 1n) {
-    const middle = (before + after) / 2n;
-    if (offsetAt(zone, middle * SECOND) === offsetAfter) after = middle;
-    else before = middle;
-  }
-  return after * SECOND;
+  const from = wall - offsetAfter;
+  const seconds = Number((offsetAfter - offsetAt(zone, wall - DAY)) / SECOND);
+  const secondAt = (index: number): Instant => from + BigInt(index) * SECOND;
+  return secondAt(countPassed(seconds, (index) => offsetAt(zone, secondAt(index)) !== offsetAfter));
 }
 
 /** A wall time in a repeated hour means its first pass; one in a skipped hour, the end of the gap. */

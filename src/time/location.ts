@@ -7,6 +7,7 @@ import { loadZoneinfo, zoneinfoNames } from "./zoneinfo.ts";
 
 export const LOCATION_FIX = 'Write a zone such as "Europe/Berlin", or an offset such as "+05:30".';
 
+const MAX_TYPOS = 2;
 const FIXED_OFFSET = /^(?:utc|gmt)? ?([+-](?:0?\d|1[0-4])(?::?[0-5]\d)?)$/i;
 const ZONE_NAME = /^[\w+.-]{1,64}(\/[\w+.-]{1,64}){0,3}$/;
 
@@ -25,18 +26,29 @@ const ABBREVIATIONS: readonly (readonly [RegExp, string])[] = [
   [/^ae[sd]t$/i, '"Australia/Sydney"'],
 ];
 
-function unknownZone(name: string): Failure {
-  const meant = ABBREVIATIONS.find(([pattern]) => pattern.test(name))?.[1];
-  if (meant !== undefined) return new Failure(`That is an abbreviation, not a time zone. Write ${meant}.`);
+/** Only a near match, since a wrong zone that is valid would be worse than none. */
+function zoneLike(name: string): string | undefined {
   const onDisk = zoneinfoNames();
   const names = onDisk.length > 0 ? onDisk : Intl.supportedValuesOf("timeZone");
-  const cityOf = (zone: string): string => zone.slice(zone.lastIndexOf("/") + 1);
-  const city = nearest(cityOf(name), names.map(cityOf));
-  const suggestion = nearest(
+  const cityOf = (zone: string): string => zone.slice(zone.lastIndexOf("/") + 1).replaceAll(" ", "_");
+  const city = nearest(cityOf(name), names.map(cityOf), name.includes("/") ? MAX_TYPOS : 0);
+  return nearest(
     name,
     names.filter((zone) => cityOf(zone) === city),
   );
-  return new Failure(`There is no such time zone; the nearest is "${suggestion}". ${LOCATION_FIX}`);
+}
+
+function unknownZone(name: string): Failure {
+  const meant = ABBREVIATIONS.find(([pattern]) => pattern.test(name))?.[1];
+  if (meant !== undefined || /^[A-Z]{2,5}$/.test(name)) {
+    return new Failure(
+      `That is an abbreviation, not a time zone. ${meant ? `Write ${meant}.` : LOCATION_FIX}`,
+    );
+  }
+  const like = zoneLike(name);
+  return new Failure(
+    `There is no such time zone${like ? `; the nearest is "${like}"` : ""}. ${LOCATION_FIX}`,
+  );
 }
 
 /** Whether `zone` runs on Node's own rules, for want of a zoneinfo file. */

@@ -98,7 +98,7 @@ function compileDirective(directive: string): Formatter {
   if (name === "s" && flag === "") return ({ instant }) => String(floorDiv(instant, SECOND));
   if (shorthand !== undefined && flag === "") return compileStrftime(shorthand);
   throw new Failure(
-    `${quote(directive)} is not a known directive. Use those of date(1), such as %Y-%m-%d, and %% for a percent sign.`,
+    `${quote(directive)} is not a known directive. Write plain ones such as %Y, %-d, %3N or %:z, and %% for a percent sign.`,
   );
 }
 
@@ -110,7 +110,7 @@ export function joinPieces(
   const parts = pieces.map((piece, index) => (index % 2 === 0 ? piece : compile(piece)));
   if (parts.every((part) => typeof part === "string")) {
     throw new Failure(
-      'It has no directive, so it would be the same at any time. Write one such as "%Y-%m-%d".',
+      'It has no directive, so it would be the same at any time. Write one such as "%Y-%m-%d", a Go layout with 2006 or 15:04 in it, or epoch_ms.',
     );
   }
   return (timestamp) => parts.map((part) => (typeof part === "string" ? part : part(timestamp))).join("");

@@ -1,5 +1,6 @@
 // The zoneinfo file format (RFC 9636), in its "fat" and "slim" forms.
 import { type LocalTimeType, MAX_OFFSET_SECONDS, parsePosixRule, type ZoneRules } from "./posix-rule.ts";
+import { countPassed } from "./search.ts";
 
 const HEADER_SIZE = 44;
 const TYPE_SIZE = 6;
@@ -62,12 +63,7 @@ export function parseTzif(file: Buffer): ZoneRules | undefined {
       : file.readInt32BE(at);
   };
   return (seconds) => {
-    let passed = 0;
-    for (let limit = block.timeCount; passed < limit; ) {
-      const middle = (passed + limit) >>> 1;
-      if (timeOf(middle) <= seconds) passed = middle + 1;
-      else limit = middle;
-    }
+    const passed = countPassed(block.timeCount, (index) => timeOf(index) <= seconds);
     if (passed === block.timeCount && future !== undefined) return future(seconds);
     return types[indices[passed - 1] ?? 0] ?? first;
   };

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
 import { scratchFile } from "../support/cleanup.ts";
-import { cli, expectRefusal } from "../support/run.ts";
+import { cli, expectRefusal, run } from "../support/run.ts";
 import { clockFrom, entriesOf, servers } from "../support/servers.ts";
 
 const next = (yaml, ...flags) =>
@@ -29,7 +29,7 @@ resources:
 it("follows anchors, merge keys and defaults, and says what a variable hides", async () => {
   expect(await next(PIPELINE)).toEqual({
     code: 0,
-    stderr: "",
+    stderr: expect.stringMatching(/^warning: other is left out[^\n]*\n$/),
     stdout: `nightly (Europe/Berlin)
   Fri 2027-03-26 02:30:00 +01:00  2027-03-26 01:30:00 UTC  10h30m ago, caught up by the first check
   Sat 2027-03-27 02:30:00 +01:00  2027-03-27 01:30:00 UTC  in 13h30m
@@ -93,3 +93,29 @@ it.each([
   ["resources: [{name: repo, type: git}]", [], 'no resource of type time. Its resources are "repo"'],
   [PIPELINE, ["--resource", "nihgtly"], 'no resource named "nihgtly"'],
 ])("refuses file %#", async (yaml, flags, message) => expectRefusal(await next(yaml, ...flags), message));
+
+it.each([
+  ["x: &x {interval: 1h}\nsource: {interval: 2h, <<: *x}", "interval comes before a << that also sets it"],
+  [
+    "resources: [{name: a, type: time}, {name: b, type: ((t)), source: {interval: 1h}}]",
+    'b is left out, since its type, "((t))"',
+  ],
+  ["{interval: 1h, ((key)): 2}", "they depend on ((key))"],
+])("says what it cannot be sure of in %j", async (yaml, warning) => {
+  expect(await next(yaml, "--json")).toMatchObject({ code: 0, stderr: expect.stringContaining(warning) });
+});
+
+it.each([
+  "cron: 0 6 * * *\rlocation: Asia/Tokyo\r",
+  "cron: 0 6 * * *\nlocation: Asia/Tokyo\n---\n",
+  "{cron: H(0-0) 6 * * *, spread: e5, location: Asia/Tokyo, Location: UTC}",
+])("reads %j", async (yaml) => expect((await timesOf(yaml))[0].times[0]).toBe("2027-03-27T06:00:00+09:00"));
+
+it("says so when it asks the default list in place of hidden servers", async () => {
+  const env = { ROUGHTIME_SERVERS: scratchFile(entriesOf(await servers(1))) };
+  const outcome = await run("roughtime-resource", "{roughtime_servers: ((s)), roughtime_quorum: 5}", {
+    args: ["next", "-"],
+    env,
+  });
+  expect(outcome).toMatchObject({ code: 0, stderr: expect.stringContaining("a variable hides its servers") });
+});

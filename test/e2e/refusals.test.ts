@@ -26,6 +26,7 @@ describe.each(["check", "in", "out"])("%s", (name) => {
     ['{"source": {"interval": true}}', "interval: got true"],
     ['{"source": {"start": "9:00"}}', "start is set without stop"],
     ['{"source": {"location": "Mars/Olympus"}}', "no such time zone"],
+    ['{"version": {"time": "9999-12-31T24:00"}}', "cannot be a version"],
     ['{"version": {"time": 5}}', "version.time: got the number 5"],
     ['{"version": {"time": "yesterday"}}', 'version.time: got "yesterday". Write a date'],
   ])("refuses %j", async (input, message) =>

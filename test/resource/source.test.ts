@@ -134,13 +134,16 @@ it.each([
   [{ interval: "1 month" }, /vary in length.*cron/],
   [{ interval: "" }, "Write a number with a unit"],
   [{ interval: "9999999h" }, "over 292 years"],
-  [{ days: [1, 2] }, "days: got a list. Write day names"],
+  [{ days: ["Mon", 2] }, "days[1]: got the number 2. Write day names"],
   [{ days: { Monday: true } }, "days: got an object"],
   [{ days: ["Mon", "Funday"] }, '"funday" is not a day'],
   [{ location: "PST" }, 'Write "America/Los_Angeles"'],
   [{ location: "IST" }, "Asia/Kolkata"],
   [{ location: "America/New York" }, 'the nearest is "America/New_York"'],
   [{ location: "Berlin" }, 'the nearest is "Europe/Berlin"'],
+  [{ location: "China" }, "There is no such time zone. Write a zone such as"],
+  [{ location: "WAT" }, "an abbreviation, not a time zone. Write a zone such as"],
+  [{ align: true, interval: "48h10s" }, "10s over 2 days"],
   [{ location: "Europe" }, "no such time zone"],
   [{ location: "zone.tab" }, "no such time zone"],
   [{ location: "../../../etc/passwd" }, "leaves the zoneinfo folder"],
@@ -152,7 +155,7 @@ it.each([
   [{ cron: "0 6 * * *", expression: "0 7 * * *" }, "two names for one key"],
   [{ cron: [] }, "cron: got an empty list"],
   [{ catch_up: "1h" }, "catch_up applies to slots"],
-  [{ align: true, catch_up: "59s" }, 'Write "1m" or more'],
+  [{ align: true, catch_up: "59s" }, 'Write "1m" at the least'],
   [{ spread: "x" }, "spread applies to slots"],
   [{ align: true, spread: 7 }, "quote it"],
   [{ align: true, interval: "500ms" }, "at least 1s"],
@@ -184,6 +187,9 @@ describe("hints", () => {
     [{ start: "11 PM", stop: "1 AM", days: ["Friday"] }, /overnight.*align/],
     [{ start: "19:00 -0400", stop: "20:00 -0400", location: "Europe/London" }, /Drop the offset/],
     [{ interval: "23h", align: true }, /last gap is 1h/],
+    [{ interval: "144h", start: "1:00", stop: "2:00", days: "Mon" }, /align: true, and either drop interval/],
+    [{ interval: "6d", days: "Mon", align: true }, /1 time in 6 weeks/],
+    [{ cron: "0 6 * * *", catch_up: "1m" }, /can miss a slot/],
   ])("names the trap in %j", (source, hint) => expect(hints(source)).toEqual([expect.stringMatching(hint)]));
 
   it.each([
@@ -192,5 +198,6 @@ describe("hints", () => {
     { start: "11 PM", stop: "midnight", days: ["Friday"] },
     { start: "19:00 -0400", stop: "20:00 -0400" },
     { interval: "90m", align: true },
+    { interval: "14d", days: "Fri", align: true },
   ])("finds none in %j", (source) => expect(hints(source)).toEqual([]));
 });

@@ -76,16 +76,16 @@ describe("clock changes", () => {
     expect(check(null, "2027-10-31T02:20:00+01:00")).toBeUndefined();
   });
 
-  it("keeps a day's window when a gap moves it past midnight", async () => {
-    const { coming } = await timer({
-      start: "23:15",
-      stop: "23:45",
-      days: ["Saturday"],
-      location: "America/Nuuk",
-    });
-    expect(coming("2027-03-27T00:00:00Z", 2)).toEqual([
-      "2027-03-28T00:00:00-01:00",
-      "2027-04-03T23:15:00-01:00",
-    ]);
-  });
+  it.each(["23:45", "0:15"])(
+    "keeps a day's window until %s when a gap moves it past midnight",
+    async (stop) => {
+      const { coming } = await timer({
+        start: "23:15",
+        stop,
+        days: ["Saturday"],
+        location: "America/Nuuk",
+      });
+      expect(coming("2027-03-27T12:00:00Z", 1)).toEqual(["2027-03-28T00:00:00-01:00"]);
+    },
+  );
 });
