@@ -1,6 +1,6 @@
 // The library. Its types stand alone, so that one declaration file holds them all.
 import * as z from "zod/mini";
-import { adviceFor, noQuorum, type SettingNames } from "./clock/diagnosis.ts";
+import { adviceFor, noQuorum, type SettingNames } from "./clock/advice.ts";
 import { advance } from "./clock/reading.ts";
 import { inlineList, maxRadiusSchema, timeoutSchema } from "./clock/settings.ts";
 import { survey } from "./clock/survey.ts";
@@ -106,7 +106,7 @@ export async function measure(options: MeasureOptions = {}): Promise<Clock> {
   const trust = trustFrom(parseOptions(MEASURE_FIELDS, options));
   const result = await survey(trust, {});
   const { reading } = result;
-  if (reading === undefined) throw noQuorum(result, trust, adviceFor(result, OPTION_NAMES));
+  if (reading === undefined) throw noQuorum(result, trust, adviceFor(result, trust, OPTION_NAMES));
   return {
     now: () => {
       const { earliest, estimate, latest } = advance(reading);

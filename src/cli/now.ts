@@ -1,8 +1,8 @@
 import { statSync, writeFileSync } from "node:fs";
 import { type Command, Option } from "commander";
 import { ADDRESS_FIX, formatAddress } from "../clock/address.ts";
+import { adviceFor, noQuorum, type SettingNames } from "../clock/advice.ts";
 import { shareAnInstant } from "../clock/agreement.ts";
-import { adviceFor, type SettingNames, shortfallOf } from "../clock/diagnosis.ts";
 import { formatOffset, hostSkew } from "../clock/reading.ts";
 import { measureSequence } from "../clock/sequence.ts";
 import { parsePublicKey, parseServerAddress } from "../clock/server-entry.ts";
@@ -14,7 +14,7 @@ import { Failure, reasonOf } from "../input/failure.ts";
 import { parsedText } from "../input/schema.ts";
 import { counted, quote } from "../input/words.ts";
 import { EXIT } from "../resource/exit.ts";
-import { log, warnOf } from "../resource/log.ts";
+import { log, logError, warnOf } from "../resource/log.ts";
 import { toBase64 } from "../roughtime/bytes.ts";
 import { breaksCausality } from "../roughtime/chain.ts";
 import { durationSchema, formatDuration } from "../time/duration.ts";
@@ -71,14 +71,7 @@ async function saveReport(path: string, { hearings }: Survey, { timeout }: Trust
 function exitCodeOf(result: Survey, trust: Trust, maxSkew: Duration | undefined): number {
   const dissent = !shareAnInstant(samplesOf(result.hearings));
   if (result.reading === undefined) {
-    log(
-      "error",
-      [
-        shortfallOf(result, trust),
-        "What to try:",
-        ...adviceFor(result, FLAG_NAMES).map((line) => `  - ${line}`),
-      ].join("\n"),
-    );
+    logError(noQuorum(result, trust, adviceFor(result, trust, FLAG_NAMES), { rows: false }));
     return dissent ? EXIT.alarm : EXIT.failed;
   }
   const { offset, excess } = hostSkew(result.reading);

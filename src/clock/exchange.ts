@@ -32,7 +32,6 @@ export interface ExchangeOptions {
   /** What the nonce must follow from, in a chain. */
   readonly previous?: Uint8Array | undefined;
   readonly debug?: ((line: string) => void) | undefined;
-  readonly sent: () => void;
   readonly answered: (sample: Sample) => void;
   /** A packet failed verification. Anyone can send one, so the wait goes on. */
   readonly spoiled: (problem: Problem) => void;
@@ -60,7 +59,6 @@ export function exchange(server: Server, route: Route, options: ExchangeOptions)
   return SEND[endpoint.protocol](request.packet, to, {
     sending: () => {
       debug?.(`sending ${describeShape(shape)}`);
-      options.sent();
       sent = tick();
     },
     received: (reply) => {

@@ -1,6 +1,5 @@
 // Asking one server until it gives an authentic reply: its addresses, its request shapes, and backoff.
-
-import { after } from "../time/host.ts";
+import { after, type Tick, tick } from "../time/host.ts";
 import { type Duration, fromMillis } from "../time/instant.ts";
 import { familyOf } from "./address.ts";
 import { type ExchangeOptions, exchange, type Route, type Sample } from "./exchange.ts";
@@ -16,19 +15,19 @@ export interface InquiryOptions extends Pick<ExchangeOptions, "previous" | "debu
   readonly resolver: NameResolver;
   /** A route that is known to work, for the first try. */
   readonly route?: Route | undefined;
-  /** Called whenever the inquiry's state has changed. */
+  /** Called whenever the inquiry's state has changed, but never before `inquire` has returned. */
   readonly changed: () => void;
 }
 
 export interface Inquiry {
   readonly server: Server;
   sample: Sample | undefined;
-  /** A request has left. */
-  sent: boolean;
+  /** When its first request was made. A server that is waiting for its name has not been asked. */
+  askedAt: Tick | undefined;
   /** Something went wrong, so another server is worth asking. */
   troubled: boolean;
-  /** It has had one whole try. */
-  tried: boolean;
+  /** Every one of its addresses has failed outright, so there is nothing to wait for until a retry. */
+  refused: boolean;
   readonly problems: () => Map<Endpoint, Problem>;
   readonly stop: () => void;
 }
@@ -38,6 +37,9 @@ interface Target {
   requests: number;
   problem: Problem | undefined;
 }
+
+/** Which addresses to ask. */
+type Reach = "first" | "unasked" | "all";
 
 /** The wait after try number `n`, from 0: 1 s × 1.5ⁿ (RFC 10049 §5), and jitter. */
 export function backoff(n: number, random: number): Duration {
@@ -51,13 +53,19 @@ function usableIps(ips: readonly string[], { family }: Endpoint): string[] {
   );
 }
 
-/** The first try is one datagram. Each later one goes to every address, over TCP too. */
+/** The first try is one datagram, unless that fails outright. Each later one goes to every address, over TCP too. */
 export function inquire(server: Server, options: InquiryOptions): Inquiry {
+  const endpoints = server.endpoints.toSorted(
+    (a, b) => Number(a.protocol === "tcp") - Number(b.protocol === "tcp"),
+  );
   const targets = new Map<Endpoint, Map<string, Target>>();
   const lookupProblems = new Map<Endpoint, Problem>();
   const sockets: Close[] = [];
+  /** Look-ups and requests that may still bring something. */
+  const pending = new Set<object>();
   let timer: NodeJS.Timeout | undefined;
   let currentTry: number | undefined;
+  let reach: Reach = "first";
 
   const update = (change: Partial<Inquiry>): void => {
     if (currentTry === undefined) return;
@@ -66,64 +74,77 @@ export function inquire(server: Server, options: InquiryOptions): Inquiry {
     options.changed();
   };
 
-  const send = (endpoint: Endpoint, ip: string, known?: Route): void => {
+  const giveUpOn = (work: object, change: Partial<Inquiry>): void => {
+    pending.delete(work);
+    if (pending.size === 0 && reach === "first" && currentTry !== undefined) ask("unasked");
+    update({ ...change, refused: pending.size === 0 });
+  };
+
+  const send = (endpoint: Endpoint, ip: string, shape?: Route["shape"]): void => {
     const byIp = targets.get(endpoint) ?? new Map<string, Target>();
     const target = byIp.get(ip) ?? { requests: 0, problem: undefined };
     targets.set(endpoint, byIp.set(ip, target));
-    const shape = known?.shape ?? endpoint.shapes[target.requests++ % endpoint.shapes.length];
-    if (shape === undefined) return;
-    const note = (problem: Problem, change: Partial<Inquiry>): void => {
-      target.problem = mostTelling([target.problem ?? problem, problem]);
-      update({ troubled: true, ...change });
+    const route = {
+      endpoint,
+      ip,
+      shape: shape ?? endpoint.shapes[target.requests++ % endpoint.shapes.length] ?? endpoint.shapes[0],
     };
-    const close = exchange(
-      server,
-      { endpoint, ip, shape },
-      {
-        ...options,
-        sent: () => update({ sent: true }),
-        answered: (sample) => update({ sample, tried: true }),
-        spoiled: (problem) => note(problem, {}),
-        failed: (problem) => note(problem, { tried: true }),
-      },
-    );
+    const note = (problem: Problem): Partial<Inquiry> => {
+      target.problem = mostTelling([target.problem ?? problem, problem]);
+      return { troubled: true };
+    };
+    inquiry.askedAt ??= tick();
+    pending.add(route);
+    const close = exchange(server, route, {
+      ...options,
+      answered: (sample) => update({ sample }),
+      spoiled: (problem) => update(note(problem)),
+      failed: (problem) => giveUpOn(route, note(problem)),
+    });
     sockets.push(close);
   };
 
-  const resolveAndSend = async (endpoint: Endpoint, n: number): Promise<void> => {
+  const lookUpAndSend = async (endpoint: Endpoint): Promise<void> => {
+    const lookup = { try: currentTry };
+    pending.add(lookup);
     if (!lookupProblems.has(endpoint)) lookupProblems.set(endpoint, NO_RESOLVER);
     const found = await options.resolver.lookup(endpoint.host);
     // A slow look-up must not release the requests of several tries at once.
-    if (n !== currentTry) return;
+    if (lookup.try !== currentTry) return void pending.delete(lookup);
+
     const ips = Array.isArray(found) ? usableIps(found, endpoint) : [];
-    for (const ip of n === 0 ? ips.slice(0, 1) : ips) send(endpoint, ip);
-    if (ips.length > 0) return;
+    const chosen = ips.filter(
+      (ip, index) => reach === "all" || (reach === "first" ? index === 0 : !targets.get(endpoint)?.has(ip)),
+    );
+    for (const ip of chosen) send(endpoint, ip);
+    if (ips.length > 0) return giveUpOn(lookup, {});
     const problem = Array.isArray(found) ? NAME_NOT_FOUND : found;
     options.debug?.(`${server.name}, ${endpoint.host}: ${problem.message}`);
     lookupProblems.set(endpoint, problem);
-    update({ troubled: true, tried: true });
+    giveUpOn(lookup, { troubled: true });
+  };
+
+  const ask = (which: Reach): void => {
+    reach = which;
+    const { route } = options;
+    if (which === "first" && route) send(route.endpoint, route.ip, route.shape);
+    else
+      for (const endpoint of which === "first" ? endpoints.slice(0, 1) : endpoints)
+        void lookUpAndSend(endpoint);
   };
 
   const startTry = (n: number): void => {
     currentTry = n;
-    timer = after(backoff(n, Math.random()), () => {
-      // A server that is still waiting for its name has not had its try.
-      update({ tried: inquiry.tried || targets.size > 0 });
-      if (currentTry !== undefined) startTry(n + 1);
-    });
-    const udpFirst = server.endpoints.toSorted(
-      (a, b) => Number(a.protocol === "tcp") - Number(b.protocol === "tcp"),
-    );
-    if (n === 0 && options.route) send(options.route.endpoint, options.route.ip, options.route);
-    else for (const endpoint of n === 0 ? udpFirst.slice(0, 1) : udpFirst) void resolveAndSend(endpoint, n);
+    timer = after(backoff(n, Math.random()), () => startTry(n + 1));
+    ask(n === 0 ? "first" : "all");
   };
 
   const inquiry: Inquiry = {
     server,
     sample: undefined,
-    sent: false,
+    askedAt: undefined,
     troubled: false,
-    tried: false,
+    refused: false,
     problems: () => {
       const problems = new Map(lookupProblems);
       for (const [endpoint, byIp] of targets) {

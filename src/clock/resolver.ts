@@ -8,7 +8,7 @@ import { NAME_NOT_FOUND, NO_RESOLVER, type Problem } from "./problem.ts";
 const QUERY_TIMEOUT_MS = 1500;
 const QUERY_TRIES = 2;
 
-/** Some resolvers drop AAAA queries, so an IPv4 answer waits only this long for its twin. */
+/** Some resolvers drop AAAA queries, so a telling A answer waits only this long for its twin. */
 const IPV6_GRACE_MS = 50;
 
 export interface NameResolver {
@@ -17,47 +17,61 @@ export interface NameResolver {
   readonly close: () => void;
 }
 
-async function answerOf(query: Promise<string[]>): Promise<string[] | undefined> {
+type Answer = string[] | "no-such-name" | "unanswered";
+
+interface Queries {
+  readonly ipv4: Promise<Answer>;
+  readonly ipv6: Promise<Answer>;
+}
+
+async function answerOf(query: Promise<string[]>): Promise<Answer> {
   try {
     return await query;
   } catch (error) {
-    return ["ENOTFOUND", "ENODATA", "EBADNAME"].includes(errorCode(error) ?? "") ? [] : undefined;
+    const code = errorCode(error);
+    if (code === "ENODATA") return [];
+    return code === "ENOTFOUND" || code === "EBADNAME" ? "no-such-name" : "unanswered";
   }
 }
 
-/** Empty where the name has no address, and undefined where DNS did not say. */
-async function addressesOf(name: string, dns: Resolver): Promise<string[] | undefined> {
-  const ipv6 = answerOf(dns.resolve6(name));
-  const ipv4 = await answerOf(dns.resolve4(name));
-  if (!ipv4?.length) return (await ipv6)?.length ? ipv6 : ipv4;
-  const grace = new Promise<undefined>((resolve) => setTimeout(resolve, IPV6_GRACE_MS, undefined).unref());
-  return [...ipv4, ...((await Promise.race([ipv6, grace])) ?? [])];
+async function addressesOf(queries: Queries): Promise<string[] | "unanswered"> {
+  const ipv4 = await queries.ipv4;
+  const telling = ipv4 === "no-such-name" || (ipv4 !== "unanswered" && ipv4.length > 0);
+  const grace = (): Promise<Answer> =>
+    new Promise((resolve) => setTimeout(resolve, IPV6_GRACE_MS, []).unref());
+  const answers = [ipv4, await (telling ? Promise.race([queries.ipv6, grace()]) : queries.ipv6)];
+  const addresses = answers.flatMap((answer) => (Array.isArray(answer) ? answer : []));
+  return addresses.length === 0 && answers.includes("unanswered") ? "unanswered" : addresses;
 }
 
 export function createResolver(config: NameConfig, dns: Resolver): NameResolver {
-  const lookups = new Map<string, Promise<string[] | Problem>>();
+  // The queries are kept, not their first result, so a late AAAA answer still serves the next try.
+  const byName = new Map<string, Queries>();
   let closed = false;
 
-  const search = async (host: string): Promise<string[] | Problem> => {
-    const local = familyOf(host) === undefined ? localAddresses(host, config) : [host];
-    if (local.length > 0) return local;
-    let problem = NAME_NOT_FOUND;
-    for (const name of searchOrder(host, config)) {
-      const addresses = closed ? undefined : await addressesOf(name, dns);
-      if (addresses === undefined) problem = NO_RESOLVER;
-      else if (addresses.length > 0) return addresses;
-    }
-    return problem;
+  const queriesFor = (name: string): Queries => {
+    const queries = byName.get(name) ?? {
+      ipv4: answerOf(dns.resolve4(name)),
+      ipv6: answerOf(dns.resolve6(name)),
+    };
+    byName.set(name, queries);
+    return queries;
   };
 
   return {
     lookup: async (host) => {
-      const lookup = lookups.get(host) ?? search(host);
-      lookups.set(host, lookup);
-      const result = await lookup;
+      const local = familyOf(host) === undefined ? localAddresses(host, config) : [host];
+      if (local.length > 0) return local;
+      const names = searchOrder(host, config);
+      let problem = NAME_NOT_FOUND;
+      for (const name of names) {
+        const addresses = closed ? "unanswered" : await addressesOf(queriesFor(name));
+        if (addresses === "unanswered") problem = NO_RESOLVER;
+        else if (addresses.length > 0) return addresses;
+      }
       // A failure is not kept, so the next try asks again.
-      if (!Array.isArray(result)) lookups.delete(host);
-      return result;
+      for (const name of names) byName.delete(name);
+      return problem;
     },
     close: () => {
       closed = true;

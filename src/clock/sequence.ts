@@ -8,8 +8,8 @@ import type { Hearing } from "./survey.ts";
 
 const PASSES = 2;
 
-/** Three tries, for a server that has no stand-in. */
-const PATIENCE: Duration = 3n * SECOND;
+/** One try for a server that has a stand-in, and three for one that has none. */
+const PATIENCE = { replaceable: SECOND, needed: 3n * SECOND } as const;
 
 export interface SequenceOptions {
   /** In order of preference. Those after the first `size` stand in for any that fail. */
@@ -23,14 +23,9 @@ export interface SequenceOptions {
   readonly debug?: ((line: string) => void) | undefined;
 }
 
-interface Wait {
-  readonly limit: Duration;
-  readonly oneTry: boolean;
-}
-
 function askOnce(
   { server, sample }: Hearing,
-  wait: Wait,
+  limit: Duration,
   options: Omit<InquiryOptions, "changed">,
 ): Promise<Sample | undefined> {
   return new Promise((resolve) => {
@@ -40,9 +35,9 @@ function askOnce(
       resolve(inquiry.sample);
     };
     const changed = (): void => {
-      if (inquiry.sample !== undefined || (wait.oneTry && inquiry.tried)) finish();
+      if (inquiry.sample !== undefined || inquiry.refused) finish();
     };
-    const timer = after(wait.limit, finish);
+    const timer = after(limit, finish);
     const inquiry = inquire(server, { ...options, route: sample?.route, changed });
   });
 }
@@ -60,18 +55,20 @@ export async function measureSequence(options: SequenceOptions): Promise<Sample[
   while (tick() < deadline) {
     const [next] = queue.slice(0, size).sort((a, b) => passesOf(a) - passesOf(b));
     if (next === undefined || passesOf(next) >= PASSES) break;
-    const wait = {
-      limit: min(PATIENCE, deadline - tick()),
-      oneTry: queue.length > size && !passedOver.has(next),
-    };
-    const sample = await askOnce(next, wait, { resolver, debug, previous: chain.at(-1)?.link.reply ?? seed });
+    const hasStandIn = queue.length > size && !passedOver.has(next);
+    const limit = min(PATIENCE[hasStandIn ? "replaceable" : "needed"], deadline - tick());
+    const sample = await askOnce(next, limit, {
+      resolver,
+      debug,
+      previous: chain.at(-1)?.link.reply ?? seed,
+    });
     if (sample !== undefined && admits(sample, chain)) {
       chain.push(sample);
       continue;
     }
     queue.splice(queue.indexOf(next), 1);
     // A server that lost its place after one try waits at the back, in case the stand-ins fail too.
-    if (wait.oneTry) queue.push(next);
+    if (hasStandIn) queue.push(next);
     passedOver.add(next);
   }
   resolver.close();

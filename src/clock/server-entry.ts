@@ -6,7 +6,7 @@ import { complaint, parsed, parsedText, parseWith } from "../input/schema.ts";
 import { printable, tidy } from "../input/words.ts";
 import { fromBase64, toBase64 } from "../roughtime/bytes.ts";
 import { isGoogle, type RequestShape } from "../roughtime/request.ts";
-import { ADDRESS_FIX, type Address, formatAddress, parseAddress } from "./address.ts";
+import { ADDRESS_FIX, type Address, familyOf, formatAddress, parseAddress } from "./address.ts";
 import { type ListedVersion, parseListedVersion, shapesFor } from "./shapes.ts";
 
 interface Transport {
@@ -17,7 +17,7 @@ interface Transport {
 
 export interface Endpoint extends Address, Transport {
   /** What to send, in turn. */
-  readonly shapes: readonly RequestShape[];
+  readonly shapes: readonly [RequestShape, ...RequestShape[]];
 }
 
 export interface Server {
@@ -85,20 +85,17 @@ function buildSchemas() {
 let schemas: ReturnType<typeof buildSchemas> | undefined;
 
 /** The built-in list knows better than a list that gives no exact version. */
-function versionOf(listed: ListedVersion | undefined, key: Uint8Array): ListedVersion | undefined {
+function effectiveVersion(listed: ListedVersion | undefined, key: Uint8Array): ListedVersion | undefined {
   if (listed !== undefined && listed !== "ietf") return listed;
   return builtIn.servers.find((server) => server.publicKey === toBase64(key))?.version ?? listed;
 }
 
 function endpointsOf(at: Address, typed: Transport | undefined, shapes: readonly RequestShape[]): Endpoint[] {
   const transports = typed === undefined ? ["udp", "tcp"].map(parseTransport) : [typed];
-  return transports
-    .map((transport) => ({
-      ...at,
-      ...transport,
-      shapes: shapes.filter((shape) => transport.protocol === "udp" || !isGoogle(shape)),
-    }))
-    .filter((endpoint) => endpoint.shapes.length > 0);
+  return transports.flatMap((transport) => {
+    const [first, ...rest] = shapes.filter((shape) => transport.protocol === "udp" || !isGoogle(shape));
+    return first === undefined ? [] : [{ ...at, ...transport, shapes: [first, ...rest] }];
+  });
 }
 
 /** `path` names the entry in messages. */
@@ -120,11 +117,19 @@ export function parseServerEntry(value: unknown, path: string): Server | Skipped
   if (first === undefined)
     throw new Failure(`${path} has no address. ${entry.addresses ? ADDRESSES_FIX : ENTRY_FIX}`);
 
-  const shapes = shapesFor(versionOf(entry.version ?? undefined, key));
+  const shapes = shapesFor(effectiveVersion(entry.version ?? undefined, key));
   const endpoints = addresses.flatMap((each) =>
     endpointsOf(each.address, each.protocol ?? undefined, shapes),
   );
   if (endpoints.length === 0)
     throw new Failure(`${path} asks for Google's format over TCP, which does not exist. Use "udp".`);
+  const mismatch = endpoints.find(
+    ({ host, family }) => family !== undefined && (familyOf(host) ?? family) !== family,
+  );
+  if (mismatch !== undefined) {
+    throw new Failure(
+      `${path}: ${mismatch.host} is not an IPv${mismatch.family} address. Write "${mismatch.protocol}" as its protocol.`,
+    );
+  }
   return { name: name || formatAddress(first.address), publicKey: key, endpoints };
 }

@@ -1,6 +1,7 @@
 // One measurement: whom to ask next, and when to stop.
 import { prepareToVerify } from "../roughtime/signature.ts";
 import { after, tick } from "../time/host.ts";
+import { SECOND } from "../time/instant.ts";
 import { isAgreed, readingOfGroup, type Tally, tallyOf } from "./agreement.ts";
 import type { Sample } from "./exchange.ts";
 import { type Inquiry, inquire } from "./inquiry.ts";
@@ -12,6 +13,9 @@ import type { Trust } from "./trust.ts";
 
 /** One more server is asked each time this passes without agreement. */
 const STAGGER_MS = 300;
+
+/** In doubt, how long a silent server is waited for: one try, or two if a reply has disagreed. */
+const PATIENCE = { skew: SECOND, dissent: (5n * SECOND) / 2n } as const;
 
 export interface SurveyOptions {
   /** Ask every server at once, and wait for each of them. */
@@ -51,6 +55,13 @@ function looksWrong({ group, dissenters }: Tally<Sample>, quorum: number): boole
   );
 }
 
+function hadItsTry({ sample, refused, askedAt }: Inquiry, dissent: boolean, outOfTime: boolean): boolean {
+  if (sample !== undefined || refused) return true;
+  // A look-up that took the whole deadline counts as a try, unless there is a dispute that it might have settled.
+  if (askedAt === undefined) return outOfTime && !dissent;
+  return outOfTime || tick() - askedAt >= PATIENCE[dissent ? "dissent" : "skew"];
+}
+
 /** Settles by the deadline, and leaves no socket, timer or look-up behind. */
 export function survey(trust: Trust, { everyone = false, debug }: SurveyOptions): Promise<Survey> {
   const { servers, quorum } = trust;
@@ -62,9 +73,11 @@ export function survey(trust: Trust, { everyone = false, debug }: SurveyOptions)
   // Prepared first, the round trips that are shown hold none of our own work.
   if (everyone) prepareToVerify();
   let prepared = everyone;
+  let finished = false;
 
   return new Promise((resolve) => {
     const finish = (tally: Tally<Sample>, agreed: boolean): void => {
+      finished = true;
       clearInterval(stagger);
       clearTimeout(deadline);
       for (const inquiry of inquiries.values()) inquiry.stop();
@@ -77,12 +90,14 @@ export function survey(trust: Trust, { everyone = false, debug }: SurveyOptions)
     };
 
     const review = (outOfTime = false): void => {
+      if (finished) return;
       const asked = servers.flatMap((server) => inquiries.get(server) ?? []);
       const samples = samplesOf(asked);
       const tally = tallyOf(samples, trust.maxRadius);
       inDoubt ||= looksWrong(tally, quorum);
       const everyoneTried =
-        asked.length === servers.length && (outOfTime || asked.every(({ tried }) => tried));
+        asked.length === servers.length &&
+        asked.every((inquiry) => hadItsTry(inquiry, tally.dissenters.length > 0, outOfTime));
       const agreed = isAgreed(tally, { quorum, listSize: servers.length, inDoubt, everyoneTried });
       if (outOfTime || samples.length === servers.length || (agreed && !everyone)) {
         finish(tally, agreed);
@@ -96,17 +111,18 @@ export function survey(trust: Trust, { everyone = false, debug }: SurveyOptions)
       for (const server of order.slice(inquiries.size, wanted)) {
         inquiries.set(server, inquire(server, { resolver, debug, changed: review }));
       }
-      if (!prepared && asked.filter(({ sent }) => sent).length >= quorum) {
+      if (!prepared && asked.filter(({ askedAt }) => askedAt !== undefined).length >= quorum) {
         prepared = true;
         setImmediate(prepareToVerify);
       }
     };
 
+    // The timers let the sockets be read first, or a stalled process would judge without replies that have come.
     const stagger = setInterval(() => {
       staggered++;
-      review();
+      setImmediate(review);
     }, STAGGER_MS);
-    const deadline = after(trust.timeout, () => review(true));
+    const deadline = after(trust.timeout, () => setImmediate(review, true));
     review();
   });
 }

@@ -29,7 +29,8 @@ const sendUdp: Send = (packet, { host, port }, receiver) => {
     socket.send(packet, report);
   });
   socket.connect(port, host);
-  return () => socket.close();
+  // The event may already be queued, and sending on a closed socket throws.
+  return () => socket.removeAllListeners("connect").close();
 };
 
 const sendTcp: Send = (packet, to, receiver) => {

@@ -7,6 +7,8 @@ import { type ClockOptions, type ClockSettings, withDefaults } from "./settings.
 
 export interface Trust extends ServerList, Pick<ClockSettings, "maxRadius" | "timeout"> {
   readonly quorum: number;
+  /** Whether the list is the one that is used when none is given. */
+  readonly isDefault: boolean;
 }
 
 const DEFAULT_QUORUM = 3;
@@ -23,5 +25,5 @@ export function trustOf(options: ClockOptions, quorumKey: string): Trust {
     const cause = `${quorumKey} is ${quorum}, but the server list has only ${counted(usable, "usable, distinct key")}. ${fix}`;
     throw new Failure([cause, ...list.warnings].join("\n"));
   }
-  return { ...list, quorum, maxRadius, timeout };
+  return { ...list, isDefault: options.list === undefined, quorum, maxRadius, timeout };
 }

@@ -31,7 +31,7 @@ async function assess({ source, version }: Request, schedule: Schedule): Promise
   const byCache = cached && by({ ...cached, origin: "cache" });
   if (byCache?.decision.kind === "idle") return byCache;
 
-  const time = await freshTime({ ...source, clock });
+  const time = await freshTime(source);
   if (source.cache > 0n && time.origin === "servers") writeCache(clock, time);
   return by(time);
 }
@@ -88,6 +88,12 @@ export async function check(request: Request): Promise<Version["fields"][]> {
     next = schedule(version.instant, now.earliest);
   }
   logNext(next, now, zone);
+  if (decision.kind === "uncertain") {
+    log(
+      "hint",
+      "that may have passed, but the servers are too uncertain to vouch for it soon, so it is left to a later check.",
+    );
+  }
   if (previous) warnOfFuture(previous, now, zone);
   for (const hint of hintsFor(source.schedule, now.estimate)) log("hint", hint);
   return versions.map(({ fields }) => fields);

@@ -1,6 +1,8 @@
 // A fresh measurement for a step: its warnings, its refusal, and the fallback to the host's clock.
-import { readingOfReply, shareAnInstant } from "../clock/agreement.ts";
-import { adviceFor, noQuorum, offsetFromGroup, type SettingNames } from "../clock/diagnosis.ts";
+
+import { adviceFor, evidenceCommand, noQuorum, type SettingNames } from "../clock/advice.ts";
+import { majorityOf, readingOfReply, shareAnInstant } from "../clock/agreement.ts";
+import { offsetFromGroup } from "../clock/diagnosis.ts";
 import { formatOffset, hostSkew, type Reading, SKEW_LIMIT } from "../clock/reading.ts";
 import { type Survey, samplesOf, survey } from "../clock/survey.ts";
 import { type Trust, trustOf } from "../clock/trust.ts";
@@ -28,18 +30,24 @@ export function debugLog(source: Source): ((line: string) => void) | undefined {
 }
 
 /** Names the servers that were outvoted, and gives the time that won. */
-export function agreedTime(result: Survey, reading: Reading, source: Source): KnownTime {
+export function agreedTime(result: Survey, reading: Reading, trust: Trust): KnownTime {
   if (result.dissenters.length > 0) {
     const names = result.dissenters.map(
       (sample) => `${sample.server.name} (${formatOffset(offsetFromGroup(sample, result))})`,
     );
-    const list = source.clock.list?.name === SOURCE_NAMES.servers ? " --servers FILE" : "";
     log(
       "warning",
-      `outvoted: ${listed(names)} ${names.length === 1 ? "disagrees" : "disagree"} with the other servers. To save the evidence, run: roughtime-resource now${list} --proof report.json`,
+      `outvoted: ${listed(names)} ${names.length === 1 ? "disagrees" : "disagree"} with the other servers. To save the evidence, run: ${evidenceCommand(trust)}`,
     );
   }
-  return { reading, signers: result.group.map(({ server }) => server.name), origin: "servers" };
+  const { group, hearings } = result;
+  if (group.length < majorityOf(hearings.length) && hostSkew(reading).excess > SKEW_LIMIT) {
+    log(
+      "warning",
+      `only ${group.length} of ${hearings.length} servers vouch for a time that is far from this host's. \`roughtime-resource now\` shows why the others do not.`,
+    );
+  }
+  return { reading, signers: group.map(({ server }) => server.name), origin: "servers" };
 }
 
 /** Why the host's clock may not stand in. Any authentic reply counts here, however wide its radius. */
@@ -57,9 +65,9 @@ function objectionToHost({ hearings }: Survey): string | undefined {
 export async function measureOrFallBack(source: Source): Promise<KnownTime> {
   const trust = trustFor(source);
   const result = await survey(trust, { debug: debugLog(source) });
-  if (result.reading !== undefined) return agreedTime(result, result.reading, source);
+  if (result.reading !== undefined) return agreedTime(result, result.reading, trust);
 
-  const advice = adviceFor(result, SOURCE_NAMES);
+  const advice = adviceFor(result, trust, SOURCE_NAMES);
   const objection = objectionToHost(result);
   if (source.fallback === "fail") {
     const offer = objection
@@ -77,7 +85,7 @@ export async function measureOrFallBack(source: Source): Promise<KnownTime> {
 
   log(
     "warning",
-    `using the host's clock, unverified (roughtime_fallback: host), for there is ${noQuorum(result, trust, advice).message}`,
+    `using the host's clock, unverified (roughtime_fallback: host), because there is ${noQuorum(result, trust, advice).message}`,
   );
   const now = hostWallTime();
   return { reading: { at: tick(), earliest: now, estimate: now, latest: now }, signers: [], origin: "host" };

@@ -1,6 +1,7 @@
 // Has the servers sign a chain that commits to a version.
+
+import { adviceFor, noQuorum } from "../clock/advice.ts";
 import { shareAnInstant } from "../clock/agreement.ts";
-import { adviceFor, noQuorum } from "../clock/diagnosis.ts";
 import type { Sample } from "../clock/exchange.ts";
 import { advance, type Reading } from "../clock/reading.ts";
 import { measureSequence } from "../clock/sequence.ts";
@@ -50,9 +51,9 @@ export async function prove(version: Version, source: Source): Promise<string> {
   if (result.reading === undefined) {
     const waiver =
       "A proof cannot rest on the host's clock. To get the version without one, set params.proof: false.";
-    throw noQuorum(result, trust, [...adviceFor(result, SOURCE_NAMES), waiver]);
+    throw noQuorum(result, trust, [...adviceFor(result, trust, SOURCE_NAMES), waiver]);
   }
-  logTime(agreedTime(result, result.reading, source), source.schedule.zone);
+  logTime(agreedTime(result, result.reading, trust), source.schedule.zone);
   await requirePassed(version, result.reading, trust.maxRadius);
 
   // A server that starts to lie now is left out, so a proof never holds a contradiction.

@@ -37,7 +37,7 @@ describe.concurrent("over UDP", () => {
     });
     const { sample } = await hear(entry);
     expect(sample.route.shape.size).toBe(1036);
-    expect(sample.arrived - sample.sent).toBeGreaterThan(0n);
+    expect(sample.arrived - sample.sent).toBeGreaterThan(SECOND / 2n);
   });
 
   it("garbage, cut and repeated packets do not end the wait", async ({ expect }) => {

@@ -9,7 +9,7 @@ const IPV6 = [...Array(15).fill(0), 1];
 
 async function resolverWith(answer, config = {}) {
   const { address, asked } = await nameServer(answer);
-  const dns = new Resolver();
+  const dns = new Resolver({ timeout: 60_000 });
   dns.setServers([address]);
   return { ...createResolver({ hostsFile: "", resolvConf: "", ...config }, dns), asked };
 }
@@ -34,7 +34,7 @@ it("takes the hosts file first", async () => {
 
 it("goes through the search domains", async () => {
   const { lookup, asked } = await resolverWith(
-    (name, type) => (name === "clock.b.test" && type === "AAAA" ? IPV6 : null),
+    (name, type) => (name === "clock.b.test" && type === "AAAA" ? IPV6 : name === "clock.b.test" ? [] : null),
     { resolvConf: "search a.test b.test" },
   );
   expect(await lookup("clock")).toEqual(["::1"]);
@@ -61,4 +61,24 @@ it("ends a stuck look-up when it is closed, and starts no other", async () => {
   close();
   expect(await stuck).toMatchObject({ code: "no-resolver" });
   expect(asked).not.toContain("clock.test.a.test");
+});
+
+it("passes a missing name without waiting for its AAAA answer", async () => {
+  const answer = (name, type) => (type === "A" ? (name === "clock.test" ? IPV4 : null) : undefined);
+  const { lookup, close } = await resolverWith(answer, {
+    resolvConf: "search a.test b.test c.test d.test\noptions ndots:5",
+  });
+  expect(await lookup("clock.test")).toEqual(["127.0.0.7"]);
+  close();
+});
+
+it("keeps an AAAA answer that comes late for the next look-up", async () => {
+  let release: (address: number[]) => void;
+  const late = new Promise((resolve) => {
+    release = resolve;
+  });
+  const { lookup } = await resolverWith((_, type) => (type === "A" ? IPV4 : late));
+  expect(await lookup("clock.test")).toEqual(["127.0.0.7"]);
+  release(IPV6);
+  await expect.poll(() => lookup("clock.test"), { timeout: 10_000 }).toEqual(["127.0.0.7", "::1"]);
 });

@@ -84,6 +84,7 @@ it.each([
   [[short(1, { address: "udp://host:1" })], 'Write "host:port"'],
   [[short(1, { address: "host:0" })], "port 0"],
   [[short(1, { address: "host:65536" })], "at most 65535"],
+  [[short(1, { address: "127.0.0.1", protocol: "udp6" })], "not an IPv6 address"],
   [[short(1, { protocol: "http" })], 'Write "udp" or "tcp"'],
   [[short(1, { version: "latest" })], "list[0].version"],
   [[short(1, { version: "Google-Roughtime", protocol: "tcp" })], "over TCP, which does not exist"],

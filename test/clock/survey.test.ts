@@ -4,7 +4,16 @@ import { backoff } from "../../src/clock/inquiry.ts";
 import { hostSkew } from "../../src/clock/reading.ts";
 import { survey } from "../../src/clock/survey.ts";
 import { DAY, MILLISECOND, SECOND } from "../../src/time/instant.ts";
-import { clockOffBy, closedServer, server, servers, silentServer, trusting } from "../support/servers.ts";
+import {
+  clockOffBy,
+  closedServer,
+  server,
+  servers,
+  silentServer,
+  tcpServer,
+  trusting,
+  udpServer,
+} from "../support/servers.ts";
 
 const names = (samples) => samples.map(({ server }) => server.name).sort();
 const asked = ({ hearings }) =>
@@ -31,6 +40,14 @@ describe("asking", () => {
     expect(
       asked(await survey(trusting(await times(40, closedServer), { timeout: 2500n * MILLISECOND }), {})),
     ).toHaveLength(40);
+  });
+
+  it("hears a reply that came while the process stood still across the deadline", async () => {
+    const stalling = await udpServer(({ reply, send }) => {
+      send(reply);
+      setImmediate(() => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1000));
+    });
+    expect((await survey(trusting([stalling], { timeout: SECOND }), {})).group).toHaveLength(1);
   });
 
   it("backs off by 1.5, with up to a tenth of jitter", () => {
@@ -68,6 +85,30 @@ describe("liars", () => {
         [],
       ]);
     }
+  });
+
+  it("they do not win because the honest servers' UDP ports are closed", async () => {
+    const honest = await times(4, async (name) => {
+      const [udp, tcp] = [
+        await closedServer(),
+        await tcpServer((socket, reply) => setTimeout(() => socket.end(reply), 100), { name }),
+      ];
+      return { entry: { name, publicKey: tcp.entry.public_key, addresses: [udp.entry, tcp.entry] } };
+    });
+    expect(names((await survey(trusting([...(await servers(3, ahead)), ...honest]), {})).group)).toEqual([
+      "n0",
+      "n1",
+      "n2",
+      "n3",
+    ]);
+  });
+
+  it("they do not win a dispute because honest servers lose a packet", async () => {
+    const lossy = await times(2, (name) =>
+      udpServer(({ index, reply, send }) => index > 0 && setTimeout(send, 400, reply), { name }),
+    );
+    const list = [...(await servers(3, ahead)), ...(await servers(2)), ...lossy];
+    expect(names((await survey(trusting(list), {})).group)).toEqual(["n0", "n1", "s1", "s2"]);
   });
 
   it("an even split is refused", async () => {

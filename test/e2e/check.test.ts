@@ -79,7 +79,7 @@ describe("with the servers years away from the host", () => {
     const { output, stderr } = await step("check", { source });
     expect([output, stderr]).toEqual([
       [],
-      expect.stringContaining("next  2041-06-01 06:00:00 UTC, at the next check"),
+      expect.stringMatching(/next {2}2041-06-01 06:00:00 UTC, at the next check\nhint: .*too uncertain/),
     ]);
   });
 

@@ -94,7 +94,7 @@ it("gives each server a row with its cause, and then what to try", async () => {
           .join(" = "),
       ),
   ).toEqual([
-    "good = valid reply",
+    "good = disagrees",
     "liar = disagrees",
     "vague = radius too wide",
     "silent = no reply",
@@ -129,6 +129,22 @@ it("ends at the deadline when DNS never answers, and says so", async () => {
     /DNS did not answer[\s\S]*this host's DNS/,
   );
   expect([...dns.asked]).toEqual(["clock.test"]);
+});
+
+it("settles no dispute while servers are still waiting for their names", async () => {
+  const list = [
+    await server({ now: clockOffBy(DAY) }),
+    await server({ now: clockOffBy(DAY) }),
+    await server(),
+    await named("a"),
+    await named("b"),
+  ];
+  const source = { roughtime_quorum: 2, roughtime_timeout: "2s", roughtime_servers: entriesOf(list) };
+  const outcome = await run("check", { source }, { env: usingDns(await nameServer(() => undefined)) });
+  expectRefusal(
+    outcome,
+    /before the whole list could be asked[\s\S]*allow outbound UDP[\s\S]*now --servers FILE --proof/,
+  );
 });
 
 it("exits on SIGTERM, long before its deadline", async () => {

@@ -2,20 +2,37 @@ import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import { later } from "./cleanup.ts";
 
-/** A name server on loopback. `answer` gives an address's bytes, null for no such name, or nothing to stay silent. */
-export async function nameServer(answer: (name: string, type: "A" | "AAAA") => number[] | null | undefined) {
+type Answer = number[] | null | undefined;
+
+/** A name server on loopback. `answer` gives an address's bytes, none for no record, null for no such name, or nothing to stay silent. */
+export async function nameServer(answer: (name: string, type: "A" | "AAAA") => Answer | Promise<Answer>) {
   const asked = new Set<string>();
-  const socket = createSocket("udp4").on("message", (query, from) => {
+  const socket = createSocket("udp4").on("message", async (query, from) => {
     const labels: string[] = [];
     let end = 12;
     for (; query[end] > 0; end += query[end] + 1)
       labels.push(query.toString("latin1", end + 1, end + 1 + query[end]));
     const [name, type] = [labels.join(".").toLowerCase(), query[end + 2]];
     asked.add(name);
-    const address = answer(name, type === 1 ? "A" : "AAAA");
+    const address = await answer(name, type === 1 ? "A" : "AAAA");
     if (address === undefined) return;
-    const header = [query[0], query[1], 0x81, address ? 0x80 : 0x83, 0, 1, 0, address ? 1 : 0, 0, 0, 0, 0];
-    const record = address ? [0xc0, 12, 0, type, 0, 1, 0, 0, 0, 0, 0, address.length, ...address] : [];
+    const header = [
+      query[0],
+      query[1],
+      0x81,
+      address ? 0x80 : 0x83,
+      0,
+      1,
+      0,
+      address?.length ? 1 : 0,
+      0,
+      0,
+      0,
+      0,
+    ];
+    const record = address?.length
+      ? [0xc0, 12, 0, type, 0, 1, 0, 0, 0, 0, 0, address.length, ...address]
+      : [];
     socket.send(Buffer.from([...header, ...query.subarray(12, end + 5), ...record]), from.port, from.address);
   });
   await once(socket.bind(0, "127.0.0.1"), "listening");
