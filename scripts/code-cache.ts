@@ -18,10 +18,10 @@ const TRAINING = [
 
 function trainer(lib: string, step: string): string {
   return `
-    const { load, loaded } = require(${JSON.stringify(join(lib, "load.js"))});
+    const { cachePathOf, load, loaded } = require(${JSON.stringify(join(lib, "load.js"))});
     process.on("exit", () => {
       for (const [name, { script }] of loaded) {
-        require("node:fs").writeFileSync(${JSON.stringify(lib)} + "/" + name + ".cache", script.createCachedData());
+        require("node:fs").writeFileSync(cachePathOf(name), script.createCachedData());
       }
     });
     load(${JSON.stringify(step)});`;

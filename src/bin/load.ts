@@ -1,5 +1,4 @@
 // Runs a bundle from V8's code cache, which halves what a check costs on top of Node's own start.
-// V8 turns down a cache made by another version of itself, and then compiles as usual.
 import { readFileSync } from "node:fs";
 import { Script } from "node:vm";
 
@@ -11,9 +10,17 @@ interface Bundle {
 /** By name. The build reads this after a training run, to write the caches. */
 export const loaded = new Map<string, Bundle>();
 
+/**
+ * Named for the Node that made it. V8's own check passes between patch releases of Node, which then
+ * crash on each other's caches.
+ */
+export function cachePathOf(name: string): string {
+  return `${__dirname}/${name}.${process.version}-${process.versions.v8}-${process.platform}-${process.arch}.cache`;
+}
+
 function cacheOf(name: string): Buffer | undefined {
   try {
-    return readFileSync(`${__dirname}/${name}.cache`);
+    return readFileSync(cachePathOf(name));
   } catch {
     return undefined;
   }

@@ -42,8 +42,7 @@ as_concourse roughtime-resource verify "$work/get/proof.json" --file "$work/buil
 expect "verify accepts the proof" "$work/verify" '^proven +the version existed by'
 
 as_concourse node -e '
-  const { readFileSync } = require("node:fs");
-  const cachedData = readFileSync("/opt/resource/lib/check.cache");
-  const script = new vm.Script(readFileSync("/opt/resource/lib/check.js", "utf8"), { cachedData });
-  console.log(script.cachedDataRejected ? "rejected" : "accepted");' > "$work/cache"
+  const { load, loaded } = require("/opt/resource/lib/load.js");
+  load("measurement");
+  console.log(loaded.get("measurement").script.cachedDataRejected === false ? "accepted" : "unused");' > "$work/cache"
 expect "Node $(node --version) takes the code cache" "$work/cache" '^accepted$'
