@@ -8,7 +8,8 @@ WORKDIR /src
 COPY package.json package-lock.json .npmrc ./
 RUN npm ci --ignore-scripts
 COPY . .
-RUN npm run build
+# The server list is compiled in. A copy beside the steps would only mislead whoever edited it.
+RUN npm run build && rm assets/servers.json
 
 FROM ${BASE_IMAGE} AS resource
 # From Debian 13 on, names such as US/Pacific are in tzdata-legacy.

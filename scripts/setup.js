@@ -1,9 +1,10 @@
 // Makes a fresh clone ready: installs the packages if they are missing or outdated, and builds.
-import { execSync } from "node:child_process";
+import { spawnSync } from "node:child_process";
 import { statSync } from "node:fs";
 
 const modified = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 const installed = modified("node_modules/.package-lock.json") >= modified("package-lock.json");
 
 // `npm ci` builds too, through the prepare script.
-execSync(installed ? "npm run --silent build" : "npm ci --include=dev", { stdio: "inherit" });
+const command = installed ? "npm run --silent build" : "npm ci --include=dev";
+process.exitCode = spawnSync(command, { shell: true, stdio: "inherit" }).status ?? 1;

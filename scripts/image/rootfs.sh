@@ -1,12 +1,14 @@
 #!/usr/bin/env bash
-# Builds the image, and writes rootfs/rootfs.tgz and rootfs/resource_metadata.json for Concourse's workers.
-# Its arguments go to the build, as in: --platform linux/arm64
+# Builds the image, and writes rootfs.tgz and resource_metadata.json for Concourse's workers.
+# They go in rootfs/, or in $ROOTFS_DIR. The arguments go to the build, as in: --platform linux/arm64
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 source scripts/image/engine.sh
+folder=${ROOTFS_DIR:-rootfs}
 
 build_image --tag roughtime-resource:rootfs "$@"
-mkdir -p rootfs
-export_image roughtime-resource:rootfs | gzip > rootfs/rootfs.tgz
-cp assets/resource_metadata.json rootfs/
-ls -l rootfs/*
+mkdir -p "$folder"
+export_image roughtime-resource:rootfs | gzip > "$folder/rootfs.tgz.partial"
+mv "$folder/rootfs.tgz.partial" "$folder/rootfs.tgz"
+cp assets/resource_metadata.json "$folder"
+ls -l "$folder"/*

@@ -4,14 +4,14 @@ set -euo pipefail
 cd "$(dirname "$0")/../.."
 source scripts/image/engine.sh
 
-options=()
+scratch=$(mktemp -d)
+trap 'rm -r "$scratch"; [ "$engine" = docker ] || buildah rmi --prune > /dev/null' EXIT
 if [ "$engine" = buildah ]; then
   source scripts/image/stand-ins.sh
-  options=(--pull-never --build-arg "BASE_IMAGE=$base_image" --build-arg "NODE_IMAGE=$node_image")
-  trap 'buildah rmi --prune > /dev/null' EXIT
+  set -- --pull-never --build-arg "BASE_IMAGE=$base_image" --build-arg "NODE_IMAGE=$node_image" "$@"
 fi
 
-build_image --target tests --tag roughtime-resource:tests "${options[@]}"
-scripts/image/rootfs.sh "${options[@]}"
-run_in_archive rootfs/rootfs.tgz /bin/sh -s < test/image/steps.sh
+build_image --target tests --tag roughtime-resource:tests "$@"
+ROOTFS_DIR=$scratch scripts/image/rootfs.sh "$@"
+run_in_archive "$scratch/rootfs.tgz" /bin/sh -s < test/image/steps.sh
 echo "The image passed, built with $engine."
