@@ -43,7 +43,7 @@ const forLoader: BuildOptions = {
 };
 
 /** The bundles in LIB, by name. */
-const bundles = new Map<string, Promise<BuildResult>>();
+const bundles = new Map<string, { entry: string; result: Promise<BuildResult> }>();
 
 /** Each module that is imported on demand gets a bundle that a run reads only if it needs it. */
 const splitOff: Plugin = {
@@ -60,11 +60,18 @@ const splitOff: Plugin = {
 
 function bundle(entry: string): string {
   const { name } = parse(entry);
-  if (!bundles.has(name))
-    bundles.set(
-      name,
-      build({ ...forLoader, entryPoints: [entry], plugins: [splitOff, luxonSources], outdir: LIB }),
-    );
+  const known = bundles.get(name);
+  if (known === undefined) {
+    const result = build({
+      ...forLoader,
+      entryPoints: [entry],
+      plugins: [splitOff, luxonSources],
+      outdir: LIB,
+    });
+    bundles.set(name, { entry, result });
+  } else if (known.entry !== entry) {
+    throw new Error(`${entry} and ${known.entry} would share the bundle ${name}. Rename one.`);
+  }
   return name;
 }
 
@@ -93,7 +100,7 @@ const results: BuildResult[] = [
   await build({ ...common, entryPoints: ["src/index.ts"], format: "esm", outdir: "dist" }),
 ];
 // The map grows as bundles find others, and its iterator follows.
-for (const result of bundles.values()) results.push(await result);
+for (const { result } of bundles.values()) results.push(await result);
 writeFileSync(`${LIB}/THIRD-PARTY-NOTICES.txt`, notices(results.map(({ metafile }) => metafile)));
 
 const declarations = ["--ignoreConfig", "--declaration", "--emitDeclarationOnly", "--noCheck", "--noResolve"];

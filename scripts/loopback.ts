@@ -2,6 +2,7 @@
 import { randomBytes } from "node:crypto";
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
+import { formatAddress } from "../src/clock/address.ts";
 import { toBase64 } from "../src/roughtime/bytes.ts";
 import { KEY_SIZE, publicKeyOf } from "../src/roughtime/signature.ts";
 import {
@@ -22,7 +23,7 @@ export interface LoopbackOptions extends Partial<ResponderOptions> {
 
 export interface LoopbackServer {
   /** For a server list. */
-  readonly entry: { name: string; address: string; public_key: string; version?: number; protocol?: string };
+  readonly entry: { name: string; address: string; public_key: string };
   readonly port: number;
   readonly requests: () => number;
   readonly close: () => Promise<void>;
@@ -70,7 +71,7 @@ export async function startLoopbackServer(options: LoopbackOptions = {}): Promis
   });
   const relay = delayMs === undefined ? undefined : await startRelay(server.address.port, delayMs);
   const port = relay?.port ?? server.address.port;
-  const address = host.includes(":") ? `[${host}]:${port}` : `${host}:${port}`;
+  const address = formatAddress({ host, port });
   return {
     entry: { name: options.name ?? address, address, public_key: toBase64(publicKeyOf(rootSecretKey)) },
     port,

@@ -11,7 +11,7 @@ export interface RunOptions extends Pick<SpawnOptions, "cwd" | "env"> {
   readonly input?: string | Uint8Array;
 }
 
-export interface Started {
+interface Started {
   readonly child: ChildProcessWithoutNullStreams;
   readonly outcome: Promise<Outcome>;
 }

@@ -21,7 +21,7 @@ export type Forecast = { readonly name: string } & (
     }
 );
 
-export interface Horizon {
+interface Horizon {
   readonly count: number;
   /** Whether `startFor` asks the source's servers. */
   readonly measures: boolean;

@@ -1,5 +1,5 @@
 import { statSync, writeFileSync } from "node:fs";
-import { type Command, Option } from "commander";
+import type { Command } from "commander";
 import { ADDRESS_FIX, formatAddress } from "../clock/address.ts";
 import { adviceFor, noQuorum, type SettingNames } from "../clock/advice.ts";
 import { shareAnInstant } from "../clock/agreement.ts";
@@ -16,7 +16,7 @@ import { counted, quote } from "../input/words.ts";
 import { EXIT } from "../resource/exit.ts";
 import { log, logError, warnOf } from "../resource/log.ts";
 import { toBase64 } from "../roughtime/bytes.ts";
-import { breaksCausality } from "../roughtime/chain.ts";
+import { contradictionsIn } from "../roughtime/chain.ts";
 import { durationSchema, formatDuration } from "../time/duration.ts";
 import type { Duration } from "../time/instant.ts";
 import { nowJson, nowTable } from "./now-report.ts";
@@ -44,9 +44,7 @@ const FLAG_NAMES: SettingNames = {
 async function saveReport(path: string, { hearings }: Survey, { timeout }: Trust): Promise<boolean> {
   const candidates = hearings.filter(({ sample }) => sample !== undefined);
   const chain = await measureSequence({ candidates, size: candidates.length, timeout });
-  const contradicts = chain.some((later, index) =>
-    chain.slice(0, index).some((earlier) => breaksCausality(earlier, later)),
-  );
+  const contradicts = contradictionsIn(chain).length > 0;
   try {
     if (chain.length === 0) {
       log("proof", "no server signed, so nothing was saved");
@@ -109,12 +107,8 @@ export function addNow(program: Command): void {
     .command("now")
     .description("ask every server, and show the agreed time and this host's skew")
     .addOption(serversOption().conflicts(["address", "publicKey"]))
-    .addOption(
-      new Option("--address <host:port>", "ask this one server instead").argParser(parsedBy(address)),
-    )
-    .addOption(
-      new Option("--public-key <key>", "that server's key, in base64 or hex").argParser(parsedBy(publicKey)),
-    )
+    .option("--address <host:port>", "ask this one server instead", parsedBy(address))
+    .option("--public-key <key>", "that server's key, in base64 or hex", parsedBy(publicKey))
     .addOption(quorumOption())
     .option(
       "--max-skew <duration>",

@@ -13,7 +13,7 @@ export interface Timer {
   readonly source: unknown;
 }
 
-export interface Findings {
+interface Findings {
   readonly timers: readonly Timer[];
   readonly warnings: readonly string[];
 }

@@ -17,7 +17,7 @@ import { printable } from "../input/words.ts";
 /** Far above any real pipeline, and far below what an alias bomb needs. */
 const MAX_ALIAS_COUNT = 10_000;
 
-export interface ParsedYaml {
+interface ParsedYaml {
   readonly value: unknown;
   /** Keys that come before a `<<` which sets them too. Parsers differ on which of the two counts. */
   readonly contestedKeys: readonly string[];

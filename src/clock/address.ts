@@ -25,7 +25,8 @@ export function familyOf(host: string): 4 | 6 | undefined {
 /** The port may be 0, which only a listener can use. */
 export function parseAddress(typed: string): Address {
   const text = tidy(typed).toLowerCase();
-  const [, ipv6, name, port = DEFAULT_PORT] = (text.length <= MAX_LENGTH && ADDRESS.exec(text)) || [];
+  if (text.length > MAX_LENGTH) throw new Failure(ADDRESS_FIX);
+  const [, ipv6, name, port = DEFAULT_PORT] = ADDRESS.exec(text) ?? [];
   const host = ipv6 ?? name;
   if (host === undefined || (ipv6 !== undefined && familyOf(ipv6) !== 6)) throw new Failure(ADDRESS_FIX);
   if (Number(port) > 65_535) throw new Failure("A port is at most 65535.");

@@ -72,7 +72,7 @@ export function readingOfGroup(group: readonly Timed[], at: Tick): Reading {
   return { at, earliest, estimate: min(max(median, earliest), latest), latest };
 }
 
-export interface Progress {
+interface Progress {
   readonly quorum: number;
   readonly listSize: number;
   /** A reply has disagreed, or a quorum has been far from the host's clock. */

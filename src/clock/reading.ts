@@ -33,7 +33,7 @@ export function uncertaintyOf({ earliest, estimate, latest }: Reading): Duration
   return max(estimate - earliest, latest - estimate);
 }
 
-export interface Skew {
+interface Skew {
   /** From the estimate; positive when the host is ahead. */
   readonly offset: Duration;
   /** How far the host's clock lies outside the reading, and so is wrong for certain. */

@@ -11,7 +11,7 @@ const PASSES = 2;
 /** One try for a server that has a stand-in, and three for one that has none. */
 const PATIENCE = { replaceable: SECOND, needed: 3n * SECOND } as const;
 
-export interface SequenceOptions {
+interface SequenceOptions {
   /** In order of preference. Those after the first `size` stand in for any that fail. */
   readonly candidates: readonly Hearing[];
   readonly size: number;

@@ -26,7 +26,7 @@ export interface Server {
   readonly endpoints: readonly Endpoint[];
 }
 
-export interface SkippedEntry {
+interface SkippedEntry {
   readonly name: string;
   readonly keyType: string;
 }

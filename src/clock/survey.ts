@@ -17,7 +17,7 @@ const STAGGER_MS = 300;
 /** In doubt, how long a silent server is waited for: one try, or two if a reply has disagreed. */
 const PATIENCE = { skew: SECOND, dissent: (5n * SECOND) / 2n } as const;
 
-export interface SurveyOptions {
+interface SurveyOptions {
   /** Ask every server at once, and wait for each of them. */
   readonly everyone?: boolean;
   readonly debug?: ((line: string) => void) | undefined;

@@ -5,7 +5,7 @@ import { packetSplitter } from "../roughtime/frame.ts";
 import { type Address, familyOf } from "./address.ts";
 import { HUNG_UP, type Problem, socketProblem } from "./problem.ts";
 
-export interface Receiver {
+interface Receiver {
   /** Called just before the request leaves. */
   readonly sending: () => void;
   readonly received: (packet: Uint8Array) => void;

@@ -3,7 +3,7 @@ import type { Trust } from "../clock/trust.ts";
 import { Failure } from "../input/failure.ts";
 import { counted, listed } from "../input/words.ts";
 import { equal, toBase64 } from "../roughtime/bytes.ts";
-import { breaksCausality, chainedNonce } from "../roughtime/chain.ts";
+import { type Contradiction, chainedNonce, contradictionsIn } from "../roughtime/chain.ts";
 import { orFault, PacketFault } from "../roughtime/fault.ts";
 import { type SignedTime, verifyReply } from "../roughtime/reply.ts";
 import { decodeRequest, type Request } from "../roughtime/request.ts";
@@ -22,14 +22,9 @@ export interface Witness extends SignedTime {
   readonly trusted: boolean;
 }
 
-export interface Contradiction {
-  readonly earlier: Witness;
-  readonly later: Witness;
-}
-
 export interface Audit {
   readonly witnesses: readonly Witness[];
-  readonly contradictions: readonly Contradiction[];
+  readonly contradictions: readonly Contradiction<Witness>[];
 }
 
 function invalid(message: string): Failure {
@@ -69,20 +64,15 @@ export function auditChain({ version, responses }: Proof, { servers }: Pick<Trus
     return { ...checked.time, position, publicKey, name, trusted: server !== undefined };
   });
 
-  const contradictions = witnesses.flatMap((earlier) =>
-    witnesses
-      .slice(earlier.position)
-      .flatMap((later) => (breaksCausality(earlier, later) ? [{ earlier, later }] : [])),
-  );
-  return { witnesses, contradictions };
+  return { witnesses, contradictions: contradictionsIn(witnesses) };
 }
 
-export function describeContradiction({ earlier, later }: Contradiction): string {
+export function describeContradiction({ earlier, later }: Contradiction<Witness>): string {
   const gap = formatDuration(earlier.midpoint - later.midpoint);
   return `response ${earlier.position} (${earlier.name}) contradicts response ${later.position} (${later.name}), which came after it but claims a time ${gap} before it`;
 }
 
-export interface Proven {
+interface Proven {
   /** By then the head of the chain existed, unless a whole quorum of trusted keys lied. */
   readonly time: Instant;
   readonly signers: readonly string[];

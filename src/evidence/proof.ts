@@ -6,7 +6,7 @@ import { fromBase64, toBase64 } from "../roughtime/bytes.ts";
 import type { Link } from "../roughtime/chain.ts";
 import { KEY_SIZE } from "../roughtime/signature.ts";
 
-export type VersionFields = Readonly<Record<string, string>>;
+type VersionFields = Readonly<Record<string, string>>;
 
 export interface ProofEntry {
   readonly publicKey: Uint8Array;
@@ -29,7 +29,7 @@ function base64(size?: number): Schema<Uint8Array> {
   return parsedText((text) => {
     const bytes = fromBase64(text.trim());
     if (bytes === undefined) throw new Failure(BASE64_FIX);
-    if (bytes.length !== (size ?? bytes.length)) throw new Failure(`It must be ${size} bytes in base64.`);
+    if (size !== undefined && bytes.length !== size) throw new Failure(`It must be ${size} bytes in base64.`);
     return bytes;
   }, BASE64_FIX);
 }

@@ -2,14 +2,14 @@ import { nearest, quote } from "./words.ts";
 
 const MAX_WARNINGS = 10;
 
-export interface SortedKeys {
+interface PartitionedKeys {
   /** The values of the known keys, under their lower-case names. */
   readonly known: Record<string, unknown>;
   readonly unknown: readonly string[];
 }
 
 /** Matches keys in any letter case. Of two spellings the later one counts, as in Go's JSON decoder. */
-export function sortKeys(typed: Record<string, unknown>, names: readonly string[]): SortedKeys {
+export function partitionKeys(typed: Record<string, unknown>, names: readonly string[]): PartitionedKeys {
   const known: Record<string, unknown> = {};
   const unknown: string[] = [];
   for (const key of Object.keys(typed)) {

@@ -57,7 +57,8 @@ export async function get(
     ...Array.from(formats, ([name, format]) => [name, format(local)] as const),
   ]);
   const files = new Map([...values, ["rfc3339", version.fields.time], ["input", `${JSON.stringify(raw)}\n`]]);
-  if (proof ?? version.fields.sha512 !== undefined) {
+  const isStamped = version.fields.sha512 !== undefined;
+  if (proof ?? isStamped) {
     const { prove } = await import("./prove.ts");
     files.set("proof.json", await prove(version, source));
   }

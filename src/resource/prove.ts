@@ -9,7 +9,7 @@ import { type Hearing, type Survey, survey } from "../clock/survey.ts";
 import { commitmentOf, encodeProof } from "../evidence/proof.ts";
 import { Failure } from "../input/failure.ts";
 import { counted, listed } from "../input/words.ts";
-import { breaksCausality } from "../roughtime/chain.ts";
+import { contradictionsIn } from "../roughtime/chain.ts";
 import { formatDuration } from "../time/duration.ts";
 import { sleep } from "../time/host.ts";
 import type { Duration } from "../time/instant.ts";
@@ -60,7 +60,7 @@ export async function prove(version: Version, source: Source): Promise<string> {
   const admits = (sample: Sample, chain: readonly Sample[]): boolean =>
     sample.radius <= trust.maxRadius &&
     result.group.every((vote) => shareAnInstant([vote, sample])) &&
-    !chain.some((earlier) => breaksCausality(earlier, sample));
+    contradictionsIn([...chain, sample]).length === 0;
   const chain = await measureSequence({
     candidates: candidatesOf(result),
     size: trust.quorum,

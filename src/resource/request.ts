@@ -1,6 +1,6 @@
 // What Concourse sends to a step, and what `in` and `out` answer.
 import { type Document, parseJson } from "../input/document.ts";
-import { sortKeys, unknownKeyWarnings } from "../input/keys.ts";
+import { partitionKeys, unknownKeyWarnings } from "../input/keys.ts";
 import { type Fields, mapping, parseFields, parseWith, textMapping, type ValuesOf } from "../input/schema.ts";
 import { warnOf } from "./log.ts";
 import { parseSource, type Source } from "./source.ts";
@@ -48,7 +48,7 @@ export function parseRequest(document: Document): Request {
 /** Reads a step's `params` by the rules of `source`: any letter case, and a warning for an unknown key. */
 export function parseParams<F extends Fields>(fields: F, params: Record<string, unknown>): ValuesOf<F> {
   const names = Object.keys(fields);
-  const { known, unknown } = sortKeys(params, names);
+  const { known, unknown } = partitionKeys(params, names);
   warnOf(unknownKeyWarnings("params", unknown, names));
   return parseFields(fields, known, "params");
 }

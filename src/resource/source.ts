@@ -2,7 +2,7 @@
 import * as z from "zod/mini";
 import { type ClockOptions, inlineList, maxRadiusSchema, timeoutSchema } from "../clock/settings.ts";
 import { Failure } from "../input/failure.ts";
-import { sortKeys, unknownKeyWarnings } from "../input/keys.ts";
+import { partitionKeys, unknownKeyWarnings } from "../input/keys.ts";
 import {
   count,
   type Fields,
@@ -119,7 +119,7 @@ function scheduleOf(keys: ValuesOf<typeof SCHEDULE_FIELDS>): ScheduleSettings {
 }
 
 export function parseSource(typed: Record<string, unknown>): Source {
-  const { known, unknown } = sortKeys(typed, SOURCE_KEYS);
+  const { known, unknown } = partitionKeys(typed, SOURCE_KEYS);
   const mistyped = unknown.find((key) => /^\s*roughtime/i.test(key));
   if (mistyped !== undefined) {
     throw new Failure(

@@ -20,6 +20,18 @@ export function chainedNonce(
 }
 
 /** Whether a reply claims a time before one that it provably followed. If so, one of the two is wrong. */
-export function breaksCausality(earlier: SignedTime, later: SignedTime): boolean {
+function breaksCausality(earlier: SignedTime, later: SignedTime): boolean {
   return earlier.midpoint - earlier.radius > later.midpoint + later.radius;
+}
+
+export interface Contradiction<T> {
+  readonly earlier: T;
+  readonly later: T;
+}
+
+/** Every pair is compared, since small steps back can add up to a contradiction. */
+export function contradictionsIn<T extends SignedTime>(chain: readonly T[]): Contradiction<T>[] {
+  return chain.flatMap((earlier, index) =>
+    chain.slice(index + 1).flatMap((later) => (breaksCausality(earlier, later) ? [{ earlier, later }] : [])),
+  );
 }

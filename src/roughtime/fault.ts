@@ -1,4 +1,4 @@
-export type FaultCode =
+type FaultCode =
   | "malformed"
   | "version"
   | "nonce"

@@ -7,7 +7,7 @@ const MAX_PATH_NODES = 32;
 const LEAF_PREFIX = Uint8Array.of(0);
 const NODE_PREFIX = Uint8Array.of(1);
 
-export interface Inclusion {
+interface Inclusion {
   readonly leaf: Uint8Array;
   readonly index: number;
   /** The siblings from the leaf up, end to end. */
@@ -15,7 +15,7 @@ export interface Inclusion {
   readonly root: Uint8Array;
 }
 
-export interface Tree {
+interface Tree {
   readonly root: Uint8Array;
   readonly pathOf: (index: number) => Uint8Array;
 }

@@ -7,7 +7,7 @@ export const KEY_SIZE = 32;
 export const SIGNATURE_SIZE = 64;
 
 /** What a signature covers: a context string, a zero byte and a value. */
-export interface Signed {
+interface Signed {
   readonly context: string;
   readonly value: Uint8Array;
 }

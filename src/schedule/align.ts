@@ -13,7 +13,7 @@ import { type Window, windowOn } from "./window.ts";
 /** Longer intervals count on the wall clock, so that "every 6h" stays at 06:00 after a clock change. */
 const MAX_ELAPSED_INTERVAL: Duration = HOUR;
 
-export interface AlignRule {
+interface AlignRule {
   readonly zone: Zone;
   readonly window: Window;
   readonly days: Weekdays | undefined;

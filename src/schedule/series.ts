@@ -12,7 +12,7 @@ export interface DaySlots {
   readonly close?: Instant;
 }
 
-export type Direction = 1 | -1;
+type Direction = 1 | -1;
 
 /** Slots by the day to which they belong. One day's all come before the next one's. */
 export interface Series {

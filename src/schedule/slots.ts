@@ -9,7 +9,7 @@ const ALIGNED_GRACE: Duration = 10n * MINUTE;
 /** A new pipeline should not start with last month's run. */
 const FIRST_CRON_GRACE: Duration = HOUR;
 
-export interface SlotRule {
+interface SlotRule {
   /** One or more. */
   readonly series: readonly Series[];
   readonly catchUp: Duration | undefined;

@@ -6,7 +6,7 @@ import { EVERY_DAY, type Weekdays } from "./days.ts";
 import type { Schedule } from "./turn.ts";
 import { isOvernight, type Span, type Window, windowOn } from "./window.ts";
 
-export interface StockRule {
+interface StockRule {
   readonly zone: Zone;
   readonly window: Window;
   readonly days: Weekdays | undefined;

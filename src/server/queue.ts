@@ -26,7 +26,11 @@ export function createQueue(respond: Responder, onError: (error: unknown) => voi
   };
 
   return (packet, answer) => {
-    if (waiting.length >= MAX_WAITING) answer(undefined);
-    else if (waiting.push({ packet, answer }) === 1) setImmediate(answerBatch);
+    if (waiting.length >= MAX_WAITING) {
+      answer(undefined);
+      return;
+    }
+    if (waiting.length === 0) setImmediate(answerBatch);
+    waiting.push({ packet, answer });
   };
 }

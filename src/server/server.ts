@@ -9,7 +9,7 @@ import { createUdpServer } from "./udp.ts";
 /** Port 0 gives a port that is free for TCP, which may still be taken for UDP. */
 const MAX_PORT_PICKS = 10;
 
-export interface ServerOptions {
+interface ServerOptions {
   readonly host: string;
   /** 0 picks a free one. */
   readonly port: number;
@@ -18,7 +18,7 @@ export interface ServerOptions {
   readonly onError: (error: unknown) => void;
 }
 
-export interface RunningServer {
+interface RunningServer {
   readonly address: AddressInfo;
   readonly close: () => Promise<void>;
 }

@@ -6,7 +6,7 @@ import type { Submit } from "./queue.ts";
 const MAX_CONNECTIONS = 256;
 const MAX_IDLE_MS = 10_000;
 
-export interface Connections {
+interface Connections {
   readonly accept: (socket: Socket) => void;
   readonly closeAll: () => void;
 }
@@ -51,8 +51,12 @@ export function createConnections(submit: Submit): Connections {
     accept: (socket) => {
       // The oldest makes way, so that idle connections cannot lock clients out.
       const [oldest] = open;
-      if (oldest !== undefined && open.size >= MAX_CONNECTIONS) open.delete(oldest.destroy());
-      open.add(socket.on("close", () => open.delete(socket)));
+      if (oldest !== undefined && open.size >= MAX_CONNECTIONS) {
+        open.delete(oldest);
+        oldest.destroy();
+      }
+      open.add(socket);
+      socket.on("close", () => open.delete(socket));
       serveConnection(socket, submit);
     },
     closeAll: () => {

@@ -6,7 +6,7 @@ import type { Duration, Instant } from "./instant.ts";
 import { parseClockTime } from "./time-of-day.ts";
 
 /** A typed date and time, which without an offset still needs a zone. */
-export interface TypedDate {
+interface TypedDate {
   readonly wall: WallTime;
   readonly offset: Duration | undefined;
 }

@@ -47,7 +47,7 @@ export function parseDuration(typed: string): Duration {
   return text.startsWith("-") ? -total : total;
 }
 
-export interface DurationBounds {
+interface DurationBounds {
   readonly least: Duration;
   readonly most?: Duration;
   readonly fix: string;

@@ -28,7 +28,7 @@ function secondsOf(text: string): number {
   return (text.startsWith("-") ? -1 : 1) * (Math.abs(hours) * 3600 + minutes * 60 + seconds);
 }
 
-/** POSIX counts offsets westward. */
+/** POSIX counts offsets westward. The subtraction keeps zero from becoming -0. */
 function typeOf(name: string, secondsWest: number): LocalTimeType | undefined {
   const abbreviation = name.startsWith("<") ? name.slice(1, -1) : name;
   return Math.abs(secondsWest) <= MAX_OFFSET_SECONDS ? { offset: 0 - secondsWest, abbreviation } : undefined;

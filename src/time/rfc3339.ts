@@ -14,6 +14,7 @@ const RFC_3339 = /^(\d{4})-(\d\d)-(\d\d)T(\d\d):(\d\d):(\d\d)(?:\.(\d+))?(Z|[+-]
 export function offsetMinutes(text: string): number {
   const [, sign, hours = "0", minutes = "0"] = /^([+-])(\d\d?):?(\d\d)?$/.exec(text) ?? [];
   const size = Number(hours) * 60 + Number(minutes);
+  // A subtraction, because negating zero would give -0.
   return sign === "-" ? 0 - size : size;
 }
 

@@ -13,7 +13,7 @@ import { at } from "./time.ts";
 export const MIDPOINT = at("2031-05-06T07:08:09Z");
 export const rootSecretKey = Buffer.alloc(32, 1);
 export const rootKey = publicKeyOf(rootSecretKey);
-export const onlineSecretKey = Buffer.alloc(32, 2);
+const onlineSecretKey = Buffer.alloc(32, 2);
 
 export const shapeFor = (wire: Wire, size = 1024) => ({
   versions: wire.version === undefined ? [] : [wire.version],
@@ -28,7 +28,7 @@ export function requestIn(
   return encodeRequest(shapeFor(wire), { nonce, rootKey: key });
 }
 
-export interface Signing extends Partial<Delegation> {
+interface Signing extends Partial<Delegation> {
   midpoint?: bigint;
   radius?: bigint;
   secretKey?: Uint8Array;

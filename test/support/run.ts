@@ -6,7 +6,7 @@ import { type Outcome, start } from "../../scripts/spawn.ts";
 import { later, scratchFile, scratchFolder } from "./cleanup.ts";
 import { ROOT } from "./data.ts";
 
-export interface Options {
+interface Options {
   args?: string[];
   env?: Record<string, string>;
 }

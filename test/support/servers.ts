@@ -67,7 +67,7 @@ function identity(options: LoopbackOptions) {
   return { entry, honestReply: (request: Uint8Array) => Buffer.from(respond([request])[0] ?? []) };
 }
 
-export interface Datagram {
+interface Datagram {
   request: Buffer;
   /** What an honest server would send. */
   reply: Buffer;
