@@ -15,6 +15,7 @@ import {
   type ValuesOf,
 } from "../input/schema.ts";
 import { nearest, quote, tidy } from "../input/words.ts";
+import type { CronSetting } from "../schedule/cron.ts";
 import { DAYS_FIX, parseDays } from "../schedule/days.ts";
 import { refuseConflicts, type ScheduleSettings } from "../schedule/settings.ts";
 import { UTC } from "../time/calendar.ts";
@@ -49,10 +50,10 @@ function timeOfDay(): Schema<ClockTime> {
   return z.pipe(text, parsed(parseTimeOfDay));
 }
 
-function cron(): Schema<string[]> {
+function cron(key: CronSetting["key"]): Schema<CronSetting> {
   return parsedTexts((expressions) => {
     if (expressions.length === 0 || expressions.length > MAX_EXPRESSIONS) throw new Failure(CRON_FIX);
-    return expressions;
+    return { key, expressions };
   }, CRON_FIX);
 }
 
@@ -71,7 +72,7 @@ const SCHEDULE_FIELDS = {
   initial_version: flag,
   start_after: () => parsedText(parseDate, DATE_FIX),
   align: flag,
-  cron,
+  cron: () => cron("cron"),
   catch_up: () =>
     durationSchema({
       least: MINUTE,
@@ -79,7 +80,7 @@ const SCHEDULE_FIELDS = {
     }),
   spread: () =>
     z.string({ error: "Write any text, such as the pipeline's name; quote it if it looks like a number." }),
-  expression: cron,
+  expression: () => cron("expression"),
   fire_immediately: flag,
 } satisfies Fields;
 

@@ -21,12 +21,22 @@ function seriesOf({ hours, minutes, seekDay }: Cron, zone: Zone): Series {
   return { zone, seekDay, slotsOn };
 }
 
-export function cronSeries(expressions: readonly string[], spread: string | undefined, zone: Zone): Series[] {
+export interface CronSetting {
+  /** The name that the source gave it, for errors. */
+  readonly key: "cron" | "expression";
+  readonly expressions: readonly string[];
+}
+
+export function cronSeries(
+  { key, expressions }: CronSetting,
+  spread: string | undefined,
+  zone: Zone,
+): Series[] {
   const parsed = expressions.flatMap((expression) => {
     try {
       return parseCron(expression, spread);
     } catch (error) {
-      throw error instanceof Failure ? new Failure(complaint("cron", expression, error.message)) : error;
+      throw error instanceof Failure ? new Failure(complaint(key, expression, error.message)) : error;
     }
   });
   if (spread !== undefined && !parsed.some(({ usesSpread }) => usesSpread)) {
@@ -34,7 +44,7 @@ export function cronSeries(expressions: readonly string[], spread: string | unde
       complaint(
         "spread",
         spread,
-        'It moves only the H fields of cron. Write one, as in "H 6 * * *", or drop spread.',
+        `It moves only the H fields of ${key}. Write one, as in "H 6 * * *", or drop spread.`,
       ),
     );
   }

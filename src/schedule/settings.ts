@@ -4,6 +4,7 @@ import { Failure } from "../input/failure.ts";
 import { listed } from "../input/words.ts";
 import type { Duration, Instant } from "../time/instant.ts";
 import type { ClockTime } from "../time/time-of-day.ts";
+import type { CronSetting } from "./cron.ts";
 import type { Weekdays } from "./days.ts";
 import { slotSchedule } from "./slots.ts";
 import { stockSchedule } from "./stock.ts";
@@ -19,7 +20,7 @@ export interface ScheduleSettings {
   readonly startAfter: Instant | undefined;
   readonly initialVersion: boolean;
   readonly align: boolean;
-  readonly cron: readonly string[] | undefined;
+  readonly cron: CronSetting | undefined;
   readonly catchUp: Duration | undefined;
   readonly spread: string | undefined;
 }
@@ -40,7 +41,7 @@ export function refuseConflicts({
     .map(([key]) => key);
   if (cron !== undefined && rivals.length > 0) {
     throw new Failure(
-      `cron is set together with ${listed(rivals)}. The expression is the whole schedule: drop one or the other.`,
+      `${cron.key} is set together with ${listed(rivals)}. The expression is the whole schedule: drop one or the other.`,
     );
   }
   if ((start === undefined) !== (stop === undefined)) {

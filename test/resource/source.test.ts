@@ -115,9 +115,10 @@ describe("what else people type", () => {
   );
 
   it("cron-resource's names", () => {
-    expect(settings({ expression: "0 6 * * *", fire_immediately: true })).toEqual(
-      settings({ cron: "0 6 * * *", initial_version: true }),
-    );
+    expect(settings({ expression: "0 6 * * *", fire_immediately: true })).toEqual({
+      ...settings({ initial_version: true }),
+      cron: { key: "expression", expressions: ["0 6 * * *"] },
+    });
   });
 });
 
@@ -153,6 +154,8 @@ it.each([
   [{ initial_version: 1 }, "Write true or false"],
   [{ cron: "0 6 * * *", days: ["Mon"], align: true }, "cron is set together with days and align"],
   [{ cron: "0 6 * * *", expression: "0 7 * * *" }, "two names for one key"],
+  [{ expression: "0 6 * *" }, /^expression: got "0 6 \* \*"/],
+  [{ expression: "0 6 * * *", interval: "1h" }, "expression is set together with interval"],
   [{ cron: [] }, "cron: got an empty list"],
   [{ catch_up: "1h" }, "catch_up applies to slots"],
   [{ align: true, catch_up: "59s" }, 'Write "1m" at the least'],
