@@ -18,7 +18,12 @@ export type Close = () => void;
 type Send = (packet: Uint8Array, to: Address, receiver: Receiver) => Close;
 
 const sendUdp: Send = (packet, { host, port }, receiver) => {
-  const socket = createSocket(familyOf(host) === 6 ? "udp6" : "udp4");
+  const family = familyOf(host);
+  const socket = createSocket({
+    type: family === 6 ? "udp6" : "udp4",
+    // The default would load `dns`, and compile `net.isIP`, only to find that this is an address already.
+    lookup: (ip, _options, done) => process.nextTick(done, null, ip, family),
+  });
   const report = (error?: Error | null): void => {
     if (error) receiver.failed(socketProblem(error));
   };
