@@ -8,9 +8,13 @@ try {
   const clock = await measure();
   const { earliest, latest } = clock.now();
 
-  // It is valid only if it is so at every time that it could be now.
-  const valid = new Date(validFrom) <= earliest && latest <= new Date(validTo);
-  console.log(`${valid ? "valid" : "not valid"}: it runs from ${validFrom} to ${validTo}`);
+  // A verdict must hold at every time that it could be now.
+  const [from, to] = [new Date(validFrom), new Date(validTo)];
+  const valid = from <= earliest && latest <= to;
+  const invalid = latest < from || to < earliest;
+  console.log(
+    `${valid ? "valid" : invalid ? "not valid" : "too close to call"}: it runs from ${validFrom} to ${validTo}`,
+  );
   console.log(
     `${clock.signers.join(", ")} put the time between ${earliest.toISOString()} and ${latest.toISOString()}`,
   );

@@ -1,4 +1,5 @@
 // The package as others get it: packed, or from a git URL, and installed outside the checkout.
+import { X509Certificate } from "node:crypto";
 import { copyFileSync, cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
@@ -98,5 +99,10 @@ describe.each([
       stdout: expect.stringMatching(/^valid/),
     });
     expect(await check({})).toMatchObject({ code: 1, stdout: expect.stringMatching(/^not valid/) });
+    const { validTo } = new X509Certificate(readFileSync(join(cwd, "cert.pem")));
+    expect(await check({ ROUGHTIME_SERVERS: await listAt(new Date(validTo).toISOString()) })).toMatchObject({
+      code: 1,
+      stdout: expect.stringMatching(/^too close to call/),
+    });
   });
 });
