@@ -55,21 +55,13 @@ function firewallAdvice({ hearings }: Survey, { servers, quorum }: Trust, names:
     overTcp >= quorum ? "TCP alone will do" : `${tcpAlone}list servers that speak TCP in ${names.servers}`;
   return [
     `Have the firewall allow outbound ${ports.join(", and ")}, and the replies, for the hosts above. An HTTP proxy cannot carry Roughtime.`,
-    `If UDP must stay blocked, ${withoutUdp}. Or run your own inside the network, with \`roughtime-resource serve\`.`,
-    `A server is also silent when the listed key is not its own, and a slow network may need a longer ${names.timeout}.`,
+    `${udp && `If UDP must stay blocked, ${withoutUdp}. `}Or run your own inside the network, with \`roughtime-resource serve\`.`,
   ];
 }
 
-/** What to try, for the causes that were seen. */
+/** What to try, for the causes that were seen. The firewall is a guess, so it follows what is known. */
 export function adviceFor(survey: Survey, trust: Trust, names: SettingNames): string[] {
-  const causes = new Set(
-    survey.hearings
-      .flatMap((hearing) => [
-        verdictOf(hearing, survey),
-        ...(hearing.sample ? [] : hearing.problems.values()),
-      ])
-      .map(({ code }) => code),
-  );
+  const causes = new Set(survey.hearings.map((hearing) => verdictOf(hearing, survey).code));
   const when = (any: readonly Cause[], ...advice: string[]): string[] =>
     any.some((cause) => causes.has(cause)) ? advice : [];
   const tooFew = survey.group.length > 0 && survey.group.length < trust.quorum && !causes.has("disagrees");
@@ -78,7 +70,6 @@ export function adviceFor(survey: Survey, trust: Trust, names: SettingNames): st
       ["name-not-found", "no-resolver"],
       `Check the spelling and this host's DNS (port 53), or give IP addresses in ${names.servers}.`,
     ),
-    ...when(BLOCKED, ...firewallAdvice(survey, trust, names)),
     ...when(
       ["port-closed"],
       "A closed port is a stopped server, a wrong port or a firewall that rejects: check the address.",
@@ -90,6 +81,11 @@ export function adviceFor(survey: Survey, trust: Trust, names: SettingNames): st
     ...when(
       INVALID,
       `Invalid replies are the server's fault, or the path's: tell its operator, or replace it in ${names.servers}.`,
+    ),
+    ...when(BLOCKED, ...firewallAdvice(survey, trust, names)),
+    ...when(
+      ["no-reply", "hung-up"],
+      `A server is also silent when the listed key is not its own, and a slow network may need a longer ${names.timeout}.`,
     ),
     ...when(
       ["radius-too-wide"],

@@ -19,6 +19,8 @@ import { agreedTime, debugLog, SOURCE_NAMES, trustFor } from "./measurement.ts";
 import type { Source } from "./source.ts";
 import type { Version } from "./version.ts";
 
+const WAIVER = "To do without a proof, set proof: false in the get's params, or in a put's get_params.";
+
 /** Those that agreed, then those that were not heard. */
 function candidatesOf({ hearings, group }: Survey): Hearing[] {
   const unheard = hearings.filter(({ sample }) => sample === undefined);
@@ -37,7 +39,7 @@ async function requirePassed(
   const { estimate, latest } = advance(reading);
   if (instant - latest > maxRadius) {
     throw new Failure(
-      `the version ${fields.time} is ${formatDuration(instant - estimate)} later than the servers' time, and a time in the future cannot be proven. Get it later, or set params.proof: false.`,
+      `the version ${fields.time} is ${formatDuration(instant - estimate)} later than the servers' time, and a time in the future cannot be proven. Get it later. ${WAIVER}`,
     );
   }
   if (instant > latest) await sleep(instant - latest);
@@ -49,8 +51,7 @@ export async function prove(version: Version, source: Source): Promise<string> {
   const debug = debugLog(source);
   const result = await survey(trust, { debug });
   if (result.reading === undefined) {
-    const waiver =
-      "A proof cannot rest on the host's clock. To get the version without one, set params.proof: false.";
+    const waiver = `A proof cannot rest on the host's clock. ${WAIVER}`;
     throw noQuorum(result, trust, [...adviceFor(result, trust, SOURCE_NAMES), waiver]);
   }
   logTime(agreedTime(result, result.reading, trust), source.schedule.zone);

@@ -142,12 +142,15 @@ describe("stamps and proofs", () => {
   it("proves no version from the future, and nothing by the host's clock", async () => {
     const get = (given, time) =>
       run("in", { source: given, version: { time }, params: { proof: true } }, { args: [scratchFolder()] });
-    expectRefusal(await get(source, "2041-06-02T00:00:00Z"), "later than the servers' time");
+    expectRefusal(await get(source, "2041-06-02T00:00:00Z"), /later than the servers' time.*get_params/);
     const offline = {
       roughtime_fallback: "host",
       roughtime_timeout: "1s",
       roughtime_servers: entriesOf([await closedServer()]),
     };
-    expectRefusal(await get(offline, "2020-01-01T00:00:00Z"), "A proof cannot rest on the host's clock");
+    expectRefusal(
+      await get(offline, "2020-01-01T00:00:00Z"),
+      /A proof cannot rest on the host's clock.*get_params/,
+    );
   });
 });

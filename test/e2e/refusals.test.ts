@@ -6,7 +6,15 @@ import { scratchFile, scratchFolder } from "../support/cleanup.ts";
 import { nameServer } from "../support/dns.ts";
 import { exchangeIn, MIDPOINT, rootSecretKey } from "../support/packets.ts";
 import { expectRefusal, launch, metadataOf, preloading, run, step } from "../support/run.ts";
-import { clockOffBy, closedServer, entriesOf, server, silentServer, udpServer } from "../support/servers.ts";
+import {
+  clockOffBy,
+  closedServer,
+  entriesOf,
+  server,
+  silentServer,
+  tcpServer,
+  udpServer,
+} from "../support/servers.ts";
 
 /** Points the process's DNS at a name server of ours. */
 const usingDns = ({ address }) =>
@@ -119,6 +127,26 @@ it("tells someone behind a firewall what to open, and what else they can do", as
     "roughtime_fallback: host",
   ])
     expectRefusal(outcome, advice);
+});
+
+it("leads with the cause that was seen, and gives no advice on UDP for a server without it", async () => {
+  const adviceOn = async ({ entry }) => {
+    const source = { roughtime_timeout: "2s", roughtime_servers: [{ ...entry, version: 1 }] };
+    return (await run("check", { source })).stderr.split("What to try:\n")[1];
+  };
+  const [closed, impostor, tcp] = await Promise.all(
+    [
+      await closedServer(),
+      await udpServer(({ request, send }) =>
+        send(exchangeIn(WIRES.rfc10049, {}, decodeRequest(request)).reply),
+      ),
+      await tcpServer(() => {}),
+    ].map(adviceOn),
+  );
+  expect(closed).toMatch(/^ {2}- A closed port is/);
+  expect(impostor).toMatch(/^ {2}- Compare each key/);
+  expect(tcp).toMatch(/^ {2}- Have the firewall allow outbound TCP/);
+  expect(tcp).not.toContain("UDP");
 });
 
 it("ends at the deadline when DNS never answers, and says so", async () => {
