@@ -1,22 +1,23 @@
 // The library. Its types stand alone, so that one declaration file holds them all.
-import * as z from "zod/mini";
-import { adviceFor, noQuorum, type SettingNames } from "./clock/advice.ts";
+import { adviceFor, noQuorum } from "./clock/advice.ts";
 import { advance } from "./clock/reading.ts";
-import { inlineList, maxRadiusSchema, timeoutSchema } from "./clock/settings.ts";
 import { survey } from "./clock/survey.ts";
-import { type Trust, trustOf } from "./clock/trust.ts";
 import { auditChain, describeContradiction, provenTime, requireStampOf } from "./evidence/audit.ts";
-import { decodeProof, PROOF_EXAMPLE } from "./evidence/proof.ts";
-import { parseJson } from "./input/document.ts";
 import { Failure } from "./input/failure.ts";
-import { count, type Fields, mapping, parseFields, parseWith, type ValuesOf } from "./input/schema.ts";
-import { listed, quote } from "./input/words.ts";
+import {
+  MEASURE_FIELDS,
+  OPTION_NAMES,
+  parseOptions,
+  proofFrom,
+  trustFrom,
+  VERIFY_FIELDS,
+} from "./library/arguments.ts";
 import { ceilDiv, type Instant, MILLISECOND, toMillis } from "./time/instant.ts";
 import { parseRfc3339 } from "./time/rfc3339.ts";
 
 export interface TrustOptions {
   /**
-   * A server list: entries, an object with them under `servers`, or the JSON text of either.
+   * A server list: entries, an object with them under `servers`, or the JSON of either, as text or bytes.
    * Default: the file that `ROUGHTIME_SERVERS` names, /etc/roughtime/servers.json, or the built-in list.
    */
   readonly servers?: string | object | undefined;
@@ -63,38 +64,6 @@ export interface VerifiedProof {
   readonly signers: readonly string[];
 }
 
-const OPTION_NAMES: SettingNames = {
-  servers: "servers",
-  quorum: "quorum",
-  maxRadius: "maxRadius",
-  timeout: "timeout",
-};
-
-const TRUST_FIELDS = { servers: z.unknown, quorum: count } satisfies Fields;
-const MEASURE_FIELDS = {
-  ...TRUST_FIELDS,
-  maxRadius: maxRadiusSchema,
-  timeout: timeoutSchema,
-} satisfies Fields;
-const VERIFY_FIELDS = {
-  ...TRUST_FIELDS,
-  sha512: () => z.string({ error: "Give the digest in hex." }),
-} satisfies Fields;
-
-/** An unknown option is refused, since a typo could change whom the caller trusts. */
-function parseOptions<F extends Fields>(fields: F, typed: unknown): ValuesOf<F> {
-  const options = parseWith(mapping("Give an object."), typed, "options");
-  const unknown = Object.keys(options).find((key) => !Object.hasOwn(fields, key));
-  if (unknown !== undefined)
-    throw new Failure(`${quote(unknown)} is no option. The options are ${listed(Object.keys(fields))}.`);
-  return parseFields(fields, options, "options");
-}
-
-function trustFrom({ servers, ...settings }: ValuesOf<typeof MEASURE_FIELDS>): Trust {
-  const list = servers === undefined ? undefined : inlineList("options.servers", servers);
-  return trustOf({ ...settings, list }, OPTION_NAMES.quorum);
-}
-
 const roundedDown = (instant: Instant): Date => new Date(toMillis(instant));
 const roundedUp = (instant: Instant): Date => new Date(Number(ceilDiv(instant, MILLISECOND)));
 
@@ -118,19 +87,17 @@ export async function measure(options: MeasureOptions = {}): Promise<Clock> {
 }
 
 /**
- * Checks a proof, parsed or as JSON text, offline. It returns only for a valid one, and otherwise
+ * Checks a proof, parsed or as JSON text or bytes, offline. It returns only for a valid one, and otherwise
  * throws an error whose `code` is `"invalid-proof"`, `"contradiction"` or `"bad-input"`.
  */
 export function verifyProof(proof: string | object, options: VerifyOptions = {}): VerifiedProof {
   const { sha512, ...settings } = parseOptions(VERIFY_FIELDS, options);
   const trust = trustFrom(settings);
-  const decoded = decodeProof(
-    typeof proof === "string" ? parseJson({ name: "proof", text: proof.trim() }, PROOF_EXAMPLE) : proof,
-  );
+  const decoded = proofFrom(proof);
   const audit = auditChain(decoded, trust);
   if (audit.contradictions.length > 0)
     throw new Failure(audit.contradictions.map(describeContradiction).join("\n"), "contradiction");
-  const proven = provenTime(audit, trust.quorum);
+  const proven = provenTime(audit, trust, OPTION_NAMES);
   if (sha512 !== undefined) requireStampOf(decoded, sha512);
   const claimed = parseRfc3339(decoded.version?.time ?? "");
   return {

@@ -8,6 +8,7 @@ import { ROOT } from "./support/data.ts";
 const LAYERS = [
   "bin",
   "index.ts",
+  "library",
   "cli",
   "resource",
   "evidence",

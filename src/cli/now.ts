@@ -1,18 +1,15 @@
-import { statSync, writeFileSync } from "node:fs";
 import type { Command } from "commander";
 import { ADDRESS_FIX, formatAddress } from "../clock/address.ts";
-import { adviceFor, noQuorum, type SettingNames } from "../clock/advice.ts";
+import { adviceFor, noQuorum } from "../clock/advice.ts";
 import { shareAnInstant } from "../clock/agreement.ts";
+import type { Sample } from "../clock/exchange.ts";
 import { formatOffset, hostSkew } from "../clock/reading.ts";
 import { measureSequence } from "../clock/sequence.ts";
 import { parsePublicKey, parseServerAddress } from "../clock/server-entry.ts";
 import { inlineList, maxRadiusSchema, timeoutSchema } from "../clock/settings.ts";
 import { type Survey, samplesOf, survey } from "../clock/survey.ts";
 import { type Trust, trustOf } from "../clock/trust.ts";
-import { encodeProof } from "../evidence/proof.ts";
-import { Failure, reasonOf } from "../input/failure.ts";
 import { parsedText } from "../input/schema.ts";
-import { counted, quote } from "../input/words.ts";
 import { EXIT } from "../resource/exit.ts";
 import { log, logError, warnOf } from "../resource/log.ts";
 import { toBase64 } from "../roughtime/bytes.ts";
@@ -20,8 +17,17 @@ import { contradictionsIn } from "../roughtime/chain.ts";
 import { durationSchema, formatDuration } from "../time/duration.ts";
 import type { Duration } from "../time/instant.ts";
 import { nowJson, nowTable } from "./now-report.ts";
-import { jsonOption, listFrom, parsedBy, quorumOption, serversOption, type TrustFlags } from "./options.ts";
+import {
+  FLAG_NAMES,
+  jsonOption,
+  listFrom,
+  parsedBy,
+  quorumOption,
+  serversOption,
+  type TrustFlags,
+} from "./options.ts";
 import { print, printJson } from "./print.ts";
+import { saveReport } from "./report-file.ts";
 
 interface Flags extends TrustFlags {
   readonly address?: string;
@@ -33,40 +39,13 @@ interface Flags extends TrustFlags {
   readonly json?: boolean;
 }
 
-const FLAG_NAMES: SettingNames = {
-  servers: "--servers",
-  quorum: "--quorum",
-  maxRadius: "--max-radius",
-  timeout: "--timeout",
-};
-
-/** Chains every server that answered, dissenters included. Tells whether the chain shows a contradiction. */
-async function saveReport(path: string, { hearings }: Survey, { timeout }: Trust): Promise<boolean> {
+/** Chains every server that answered, dissenters included. */
+function chainOf({ hearings }: Survey, { timeout }: Trust): Promise<Sample[]> {
   const candidates = hearings.filter(({ sample }) => sample !== undefined);
-  const chain = await measureSequence({ candidates, size: candidates.length, timeout });
-  const contradicts = contradictionsIn(chain).length > 0;
-  try {
-    if (chain.length === 0) {
-      log("proof", "no server signed, so nothing was saved");
-    } else if (!contradicts && statSync(path, { throwIfNoEntry: false })?.size) {
-      // The file may be the only evidence of an earlier lie.
-      log("proof", `the chain shows no contradiction, so ${quote(path)} was left as it is`);
-    } else {
-      writeFileSync(path, `${encodeProof(chain.map(({ link }) => link))}\n`);
-      log(
-        "proof",
-        `${counted(chain.length, "chained signature")} saved in ${quote(path)}, showing ${contradicts ? "a" : "no"} contradiction`,
-      );
-    }
-  } catch (error) {
-    throw new Failure(
-      `cannot write ${quote(path)}: ${reasonOf(error)}. Give --proof a path that you can write to.`,
-    );
-  }
-  return contradicts;
+  return measureSequence({ candidates, size: candidates.length, timeout });
 }
 
-function exitCodeOf(result: Survey, trust: Trust, maxSkew: Duration | undefined): number {
+function exitCodeOf(result: Survey, trust: Trust, { maxSkew, proof }: Flags): number {
   const dissent = !shareAnInstant(samplesOf(result.hearings));
   if (result.reading === undefined) {
     logError(noQuorum(result, trust, adviceFor(result, trust, FLAG_NAMES), { rows: false }));
@@ -79,7 +58,8 @@ function exitCodeOf(result: Survey, trust: Trust, maxSkew: Duration | undefined)
       "warning",
       `this host's clock is ${formatOffset(offset)}, over the --max-skew of ${formatDuration(maxSkew)}.`,
     );
-  if (dissent) log("warning", "servers contradict each other. --proof FILE saves the evidence.");
+  const offer = proof === undefined ? " --proof FILE saves the evidence." : "";
+  if (dissent) log("warning", `servers contradict each other.${offer}`);
   return dissent || skewed ? EXIT.alarm : EXIT.fine;
 }
 
@@ -94,9 +74,11 @@ async function now(flags: Flags, command: Command): Promise<void> {
   const result = await survey(trust, { everyone: true });
   if (flags.json) printJson(nowJson(result, trust.quorum));
   else print(...nowTable(result));
-  process.exitCode = exitCodeOf(result, trust, flags.maxSkew);
-  if (flags.proof !== undefined && (await saveReport(flags.proof, result, trust)))
-    process.exitCode = EXIT.alarm;
+  process.exitCode = exitCodeOf(result, trust, flags);
+  if (flags.proof === undefined) return;
+  const chain = await chainOf(result, trust);
+  if (contradictionsIn(chain).length > 0) process.exitCode = EXIT.alarm;
+  saveReport(flags.proof, chain);
 }
 
 export function addNow(program: Command): void {

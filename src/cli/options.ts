@@ -1,6 +1,7 @@
 // Options that several commands share.
 import { InvalidArgumentError, Option } from "commander";
 import * as z from "zod/mini";
+import type { SettingNames } from "../clock/advice.ts";
 import { type Document, readFile } from "../input/document.ts";
 import { count, type Schema } from "../input/schema.ts";
 
@@ -12,6 +13,13 @@ export function parsedBy<T>(schema: Schema<T>): (text: string) => T {
     throw new InvalidArgumentError(result.error.issues.map(({ message }) => message).join(" "));
   };
 }
+
+export const FLAG_NAMES: SettingNames = {
+  servers: "--servers",
+  quorum: "--quorum",
+  maxRadius: "--max-radius",
+  timeout: "--timeout",
+};
 
 export interface TrustFlags {
   readonly servers?: string;

@@ -28,7 +28,8 @@ export async function runProgram(): Promise<void> {
       process.exitCode = error.exitCode === 0 ? EXIT.fine : EXIT.usage;
     } else {
       logError(error);
-      process.exitCode = EXIT.failed;
+      // An alarm that was already shown outranks the failure.
+      process.exitCode ||= EXIT.failed;
     }
   }
 }

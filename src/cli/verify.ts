@@ -9,8 +9,8 @@ import {
   type Witness,
 } from "../evidence/audit.ts";
 import { digestOf } from "../evidence/digest.ts";
-import { decodeProof, PROOF_EXAMPLE } from "../evidence/proof.ts";
-import { parseJson, readFile } from "../input/document.ts";
+import { parseProof } from "../evidence/proof.ts";
+import { readFile } from "../input/document.ts";
 import { columns, listed, quote } from "../input/words.ts";
 import { EXIT } from "../resource/exit.ts";
 import { log, warnOf } from "../resource/log.ts";
@@ -18,7 +18,7 @@ import { UTC } from "../time/calendar.ts";
 import { formatDuration } from "../time/duration.ts";
 import { toSeconds } from "../time/instant.ts";
 import { formatForPeople, formatRfc3339, parseRfc3339 } from "../time/rfc3339.ts";
-import { jsonOption, listFrom, quorumOption, serversOption, type TrustFlags } from "./options.ts";
+import { FLAG_NAMES, jsonOption, listFrom, quorumOption, serversOption, type TrustFlags } from "./options.ts";
 import { print, printJson } from "./print.ts";
 
 interface Flags extends TrustFlags {
@@ -52,8 +52,8 @@ function table({ witnesses }: Audit): string[] {
 }
 
 async function verify(path: string, flags: Flags): Promise<void> {
-  const proof = decodeProof(parseJson(readFile(path), PROOF_EXAMPLE));
-  const trust = trustOf({ list: listFrom(flags), quorum: flags.quorum }, "--quorum");
+  const proof = parseProof(readFile(path));
+  const trust = trustOf({ list: listFrom(flags), quorum: flags.quorum }, FLAG_NAMES.quorum);
   warnOf(trust.warnings);
   const audit = auditChain(proof, trust);
   const claimed = proof.version?.time;
@@ -80,7 +80,7 @@ async function verify(path: string, flags: Flags): Promise<void> {
     return;
   }
 
-  const proven = provenTime(audit, trust.quorum);
+  const proven = provenTime(audit, trust, FLAG_NAMES);
   if (flags.file !== undefined) requireStampOf(proof, await digestOf(flags.file));
   const provenText = formatRfc3339(proven.time, UTC);
   if ((parseRfc3339(claimed ?? "")?.instant ?? proven.time) > proven.time) {

@@ -33,7 +33,7 @@ function retirementWarnings({ name, publicKey, endpoints }: Server): string[] {
 /** Takes a list of entries, or an object with one under `servers`. */
 export function parseServerList(document: Document): ServerList {
   const { name } = document;
-  const parsed = parseJson(document, EXAMPLE);
+  const parsed = parseJson(document, `Give one JSON value, such as ${EXAMPLE}.`);
   const nested = isMapping(parsed) && "servers" in parsed;
   const [entries, path] = nested ? [parsed.servers, `${name}.servers`] : [parsed, name];
   if (!Array.isArray(entries) || entries.length === 0) {

@@ -5,7 +5,7 @@ import { SECOND } from "../time/instant.ts";
 import { isAgreed, readingOfGroup, type Tally, tallyOf } from "./agreement.ts";
 import type { Sample } from "./exchange.ts";
 import { type Inquiry, inquire } from "./inquiry.ts";
-import type { Problem } from "./problem.ts";
+import type { Problem, ProblemCode } from "./problem.ts";
 import { hostSkew, type Reading, SKEW_LIMIT } from "./reading.ts";
 import { systemResolver } from "./resolver.ts";
 import type { Endpoint, Server } from "./server-entry.ts";
@@ -17,8 +17,10 @@ const STAGGER_MS = 300;
 /** In doubt, how long a silent server is waited for: one try, or two if a reply has disagreed. */
 const PATIENCE = { skew: SECOND, dissent: (5n * SECOND) / 2n } as const;
 
+const ABSENCE: readonly ProblemCode[] = ["port-closed", "unreachable", "name-not-found"];
+
 interface SurveyOptions {
-  /** Ask every server at once, and wait for each of them. */
+  /** Ask every server at once, and wait for each that is there. */
   readonly everyone?: boolean;
   readonly debug?: ((line: string) => void) | undefined;
 }
@@ -62,6 +64,11 @@ function hadItsTry({ sample, refused, askedAt }: Inquiry, dissent: boolean, outO
   return outOfTime || tick() - askedAt >= PATIENCE[dissent ? "dissent" : "skew"];
 }
 
+/** Nothing listens there. One that hangs up is not absent, since it may take another shape of request. */
+function isAbsent({ refused, problems }: Inquiry): boolean {
+  return refused && [...problems().values()].every(({ code }) => ABSENCE.includes(code));
+}
+
 /** Settles by the deadline, and leaves no socket, timer or look-up behind. */
 export function survey(trust: Trust, { everyone = false, debug }: SurveyOptions): Promise<Survey> {
   const { servers, quorum } = trust;
@@ -99,7 +106,10 @@ export function survey(trust: Trust, { everyone = false, debug }: SurveyOptions)
         asked.length === servers.length &&
         asked.every((inquiry) => hadItsTry(inquiry, tally.dissenters.length > 0, outOfTime));
       const agreed = isAgreed(tally, { quorum, listSize: servers.length, inDoubt, everyoneTried });
-      if (outOfTime || samples.length === servers.length || (agreed && !everyone)) {
+      const settled = asked.filter(
+        (inquiry) => inquiry.sample !== undefined || (everyone && isAbsent(inquiry)),
+      );
+      if (outOfTime || settled.length === servers.length || (agreed && !everyone)) {
         finish(tally, agreed);
         return;
       }

@@ -7,6 +7,8 @@ import { type ClockOptions, type ClockSettings, withDefaults } from "./settings.
 
 export interface Trust extends ServerList, Pick<ClockSettings, "maxRadius" | "timeout"> {
   readonly quorum: number;
+  /** What messages call the list. */
+  readonly listName: string;
   /** Whether the list is the one that is used when none is given. */
   readonly isDefault: boolean;
 }
@@ -25,5 +27,12 @@ export function trustOf(options: ClockOptions, quorumKey: string): Trust {
     const cause = `${quorumKey} is ${quorum}, but the server list has only ${counted(usable, "usable, distinct key")}. ${fix}`;
     throw new Failure([cause, ...list.warnings].join("\n"));
   }
-  return { ...list, isDefault: options.list === undefined, quorum, maxRadius, timeout };
+  return {
+    ...list,
+    listName: document.name,
+    isDefault: options.list === undefined,
+    quorum,
+    maxRadius,
+    timeout,
+  };
 }

@@ -1,4 +1,5 @@
 // Checks a proof or a report, offline.
+import type { SettingNames } from "../clock/advice.ts";
 import type { Trust } from "../clock/trust.ts";
 import { Failure } from "../input/failure.ts";
 import { counted, listed } from "../input/words.ts";
@@ -46,22 +47,24 @@ export function auditChain({ version, responses }: Proof, { servers }: Pick<Trus
     const server = servers.find((known) => equal(known.publicKey, entry.publicKey));
     const name = server?.name ?? publicKey;
 
-    const checked = orFault(() => {
-      const request = decodeRequest(entry.request);
-      return { request, time: verifyReply({ request, reply: entry.response, rootKey: entry.publicKey }) };
-    });
-    if (checked instanceof PacketFault)
-      throw invalid(`response ${position} (${name}) is not authentic: ${checked.message}.`);
+    const request = orFault(() => decodeRequest(entry.request));
+    if (request instanceof PacketFault)
+      throw invalid(`the request of response ${position} (${name}) is damaged: ${request.message}.`);
+    const time = orFault(() => verifyReply({ request, reply: entry.response, rootKey: entry.publicKey }));
+    if (time instanceof PacketFault)
+      throw invalid(`response ${position} (${name}) is not authentic: ${time.message}.`);
 
     const previous = responses[index - 1]?.response ?? (version && commitmentOf(version));
-    if (previous !== undefined && !follows(checked.request, previous, entry)) {
+    if (previous !== undefined && !entry.rand)
+      throw invalid(`response ${position} (${name}) has no rand, so nothing ties it to what came before.`);
+    if (previous !== undefined && !follows(request, previous, entry)) {
       throw invalid(
         index === 0
           ? "the chain does not commit to this version: the version was changed, or the first response was replaced."
           : `the chain is broken: response ${position} (${name}) does not follow from response ${index}. Responses were dropped, repeated, reordered or changed.`,
       );
     }
-    return { ...checked.time, position, publicKey, name, trusted: server !== undefined };
+    return { ...time, position, publicKey, name, trusted: server !== undefined };
   });
 
   return { witnesses, contradictions: contradictionsIn(witnesses) };
@@ -79,7 +82,7 @@ interface Proven {
 }
 
 /** The quorum-th smallest MIDP + RADI among distinct trusted keys. No other key can move it. */
-export function provenTime({ witnesses }: Audit, quorum: number): Proven {
+export function provenTime({ witnesses }: Audit, { quorum, listName }: Trust, names: SettingNames): Proven {
   const bounds = new Map<string, { name: string; bound: Instant }>();
   for (const { publicKey, name, midpoint, radius } of witnesses.filter(({ trusted }) => trusted)) {
     bounds.set(publicKey, {
@@ -89,9 +92,12 @@ export function provenTime({ witnesses }: Audit, quorum: number): Proven {
   }
   if (bounds.size < quorum) {
     const strangers = [...new Set(witnesses.filter(({ trusted }) => !trusted).map(({ name }) => name))];
-    const rest = strangers.length > 0 ? ` Not in the list: ${listed(strangers)}.` : "";
+    const rest =
+      strangers.length > 0
+        ? ` Other keys count for nothing, since anyone can make one: ${listed(strangers)}.`
+        : "";
     throw invalid(
-      `it is signed by ${counted(bounds.size, "key")} from the trusted list, and the quorum is ${quorum}; anyone can sign with other keys.${rest} If you trust its signers, give the server list and the quorum that it was made with.`,
+      `it is signed by ${counted(bounds.size, "key")} from the trusted list, ${listName}, and the quorum is ${quorum}.${rest} If you trust its signers, give the ${names.servers} and the ${names.quorum} that it was made with.`,
     );
   }
   const signers = [...bounds.values()];

@@ -1,5 +1,6 @@
 // proof.json: the RFC's report format (RFC 10049 §8.4.1), plus the version that the chain commits to.
 import * as z from "zod/mini";
+import { type Document, parseJson } from "../input/document.ts";
 import { Failure } from "../input/failure.ts";
 import { parsedText, parseWith, type Schema, textMapping } from "../input/schema.ts";
 import { fromBase64, toBase64 } from "../roughtime/bytes.ts";
@@ -21,7 +22,6 @@ export interface Proof {
   readonly responses: readonly ProofEntry[];
 }
 
-export const PROOF_EXAMPLE = '{"responses": [...]}';
 const BASE64_FIX = "It must be base64; get an undamaged copy of the file.";
 const RESPONSES_FIX = 'A proof has a list of one or more {"publicKey", "rand", "request", "response"}.';
 
@@ -44,11 +44,15 @@ const proofSchema = z.object(
     version: z.optional(textMapping("A version is an object whose values are text.")),
     responses: z.array(entrySchema, { error: RESPONSES_FIX }).check(z.minLength(1, { error: RESPONSES_FIX })),
   },
-  { error: `A proof is an object such as ${PROOF_EXAMPLE}.` },
+  { error: 'A proof is an object such as {"responses": [...]}.' },
 );
 
-export function decodeProof(value: unknown): Proof {
-  return parseWith(proofSchema, value, "proof");
+export function decodeProof(value: unknown, name = "proof"): Proof {
+  return parseWith(proofSchema, value, name);
+}
+
+export function parseProof(document: Document): Proof {
+  return decodeProof(parseJson(document, "Give an undamaged copy of a proof or a report."), document.name);
 }
 
 export function encodeProof(links: readonly Link[], version?: VersionFields): string {

@@ -41,6 +41,11 @@ function readDocument(name: string, read: () => Buffer): Document {
   return { name, text: lines.replace(/^\ufeff+/, "") };
 }
 
+export function readBytes(name: string, bytes: Uint8Array): Document {
+  // A copy, since decoding may swap them in place.
+  return readDocument(name, () => Buffer.from(bytes));
+}
+
 export function readStdin(): Document {
   return readDocument("stdin", () => readUpTo(STDIN, MAX_BYTES + 1));
 }
@@ -63,14 +68,14 @@ export function refuseDeepNesting(value: unknown, name: string, depth = 1): void
   for (const child of Object.values(value)) refuseDeepNesting(child, name, depth + 1);
 }
 
-/** Parses JSON. `example` shows the reader what was expected. */
-export function parseJson({ name, text }: Document, example: string): unknown {
+/** Parses JSON. `fix` answers text that is not JSON. */
+export function parseJson({ name, text }: Document, fix: string): unknown {
   let value: unknown;
   try {
     value = JSON.parse(text);
   } catch (error) {
     const cause = text.trim() === "" ? "it is empty" : printable(tidy(reasonOf(error)));
-    throw new Failure(`${name} is not JSON: ${cause}. Give one JSON value, such as ${example}.`);
+    throw new Failure(`${name} is not JSON: ${cause}. ${fix}`);
   }
   refuseDeepNesting(value, name);
   return value;

@@ -29,7 +29,7 @@ const REQUEST_FIELDS = {
 export function parseRequest(document: Document): Request {
   const raw = parseWith(
     mapping(`Send an object such as ${EXAMPLE}.`),
-    parseJson(document, EXAMPLE),
+    parseJson(document, `Give one JSON value, such as ${EXAMPLE}.`),
     document.name,
   );
   const {

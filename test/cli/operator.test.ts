@@ -52,13 +52,13 @@ describe("usage", () => {
 });
 
 describe("now", () => {
-  it("shows a row for every server, then the time and the skew", async () => {
+  it("shows a row for every server, then the time and the skew, with no wait for a closed port", async () => {
     const list = listOf([
       ...(await servers(2)),
       await server({ name: "old", wires: [WIRES.draft11] }),
       await closedServer(),
     ]);
-    const { code, stdout } = await cli("now", "--servers", list, "--timeout", "2s");
+    const { code, stdout } = await cli("now", "--servers", list, "--timeout", "1h");
     expect(code).toBe(0);
     expect(stdout).toMatch(
       /^server +format +time +radius +round trip +verdict\ns1 +RFC 10049 +20\S+ \S+ UTC +±3s +\S+ +agrees\n/,
@@ -106,6 +106,31 @@ describe("now", () => {
       code: 3,
       stdout: expect.stringContaining("response 4 (liar) contradicts response 5 (s1)"),
     });
+  });
+
+  it("keeps every file that a report replaces", async () => {
+    const list = listOf([await server(), await server({ now: clockOffBy(DAY) })]);
+    const report = scratchFile("precious");
+    const read = (suffix) => readFileSync(report + suffix, "utf8");
+    const { stderr } = await cli("now", "--servers", list, "--proof", report);
+    const first = read("");
+    await cli("now", "--servers", list, "--proof", report);
+    expect(stderr).toMatch(/the earlier file is kept beside it, as "file\.1"\n.*showing a contradiction/);
+    expect([read(".1"), read(".2")]).toEqual(["precious", first]);
+    expect(read("")).not.toBe(first);
+  });
+
+  it("fails if the report cannot be written, but still exits 3 for dissent", async () => {
+    const honest = await servers(3);
+    const liar = await server({ now: clockOffBy(DAY) });
+    const now = (list) => cli("now", "--servers", listOf(list), "--proof", scratchFolder());
+    const stderr = expect.stringMatching(/cannot write .*: it is a folder/);
+    const outcomes = [await now(honest), await now([...honest, liar])];
+    expect(outcomes).toMatchObject([
+      { code: 1, stderr },
+      { code: 3, stderr },
+    ]);
+    expect(outcomes[1].stderr).not.toContain("--proof FILE saves");
   });
 });
 

@@ -80,14 +80,18 @@ it.each([
   ["dropped", [0, 1, 3, 4, 5], "response 3 .a. does not follow"],
   ["dropped at the head", [1, 2, 3, 4, 5], "does not commit"],
   ["repeated", [0, 1, 1, 2], "response 3 .b. does not follow"],
-  ["cut below a quorum", [0, 1], "signed by 2 keys from the trusted list, and the quorum is 3"],
+  [
+    "cut below a quorum",
+    [0, 1],
+    "signed by 2 keys from the trusted list, options.servers, and the quorum is 3. If you trust",
+  ],
 ])("is not fooled by links that are %s", (_, order, message) => {
   expect(() => verify({ version, responses: order.map((index) => honest.responses[index]) })).toThrow(
     refusal("invalid-proof", message),
   );
 });
 
-it("is not fooled by a link under another's key, or without its rand", () => {
+it("is not fooled by a link under another's key, or without its rand or its request", () => {
   const changed = (fields) => ({
     version,
     responses: honest.responses.with(0, { ...honest.responses[0], ...fields }),
@@ -95,12 +99,17 @@ it("is not fooled by a link under another's key, or without its rand", () => {
   expect(() => verify(changed({ publicKey: servers[3].public_key }))).toThrow(
     refusal("invalid-proof", "wrong key"),
   );
-  expect(() => verify(changed({ rand: undefined }))).toThrow(refusal("invalid-proof", "does not commit"));
+  expect(() => verify(changed({ rand: undefined }))).toThrow(
+    refusal("invalid-proof", "response 1 .a. has no rand"),
+  );
+  expect(() => verify(changed({ request: "AAAA" }))).toThrow(
+    refusal("invalid-proof", "request of response 1 .a. is damaged"),
+  );
 });
 
 it("counts neither outside keys nor one key twice", () => {
   expect(() => verify(proofBy("x", "y", "z", "a", "a", "b"))).toThrow(
-    refusal("invalid-proof", "signed by 2 keys.*Not in the list"),
+    refusal("invalid-proof", "signed by 2 keys.*Other keys count for nothing"),
   );
 });
 
@@ -117,7 +126,7 @@ it("compares every pair, not only neighbours", () => {
 });
 
 it("holds a file to the stamped digest, which a report lacks", () => {
-  expect(() => verify(honest, { sha512: "00" })).toThrow(
+  expect(() => verify(honest, { sha512: "00".repeat(64) })).toThrow(
     refusal("invalid-proof", "not the one that was stamped"),
   );
   expect(() => verify({ responses: honest.responses }, { sha512 })).toThrow(
@@ -126,12 +135,30 @@ it("holds a file to the stamped digest, which a report lacks", () => {
 });
 
 it.each([
+  [JSON.stringify(honest).slice(0, 500), "proof is not JSON.*undamaged copy"],
   [[], "proof: got an empty list"],
   [{ responses: [] }, "proof.responses: got an empty list"],
   [{ responses: [{ ...honest.responses[0], request: "!" }] }, "proof.responses.0..request.*base64"],
   [{ ...honest, version: { time: 1 } }, "proof.version.time: got the number 1"],
 ])("says what is wrong with a file that is no proof (%#)", (proof, message) => {
   expect(() => verify(proof)).toThrow(refusal("bad-input", message));
+});
+
+it("takes a file's bytes, and a digest as a tool prints it", () => {
+  const bytesOf = (value) => Buffer.from(JSON.stringify(value));
+  expect(verify(bytesOf(honest), { servers: bytesOf(servers), sha512: `${sha512.toUpperCase()}\n` })).toEqual(
+    verify(honest),
+  );
+});
+
+it.each([null, "", "abc", toBase64(Buffer.from(sha512, "hex"))])("refuses %j as a digest", (typed) => {
+  expect(() => verify(honest, { sha512: typed })).toThrow(refusal("bad-input", "^options.sha512: got"));
+});
+
+it("takes an outsider's old date at the tail for a contradiction, until it is cut off", () => {
+  const spoiled = proofBy("a", "b", "c", ["x", -DAY]);
+  expect(() => verify(spoiled)).toThrow(refusal("contradiction", "contradicts response 4"));
+  expect(secondsProven({ version, responses: spoiled.responses.slice(0, 3) })).toBe(2 + 3);
 });
 
 it("refuses a mistyped option", () => {

@@ -3,7 +3,7 @@ import { parseJson, readFile } from "../../src/input/document.ts";
 import { scratchFile, scratchFolder } from "../support/cleanup.ts";
 
 const TEXT = '{\r\n  "name": "Zürich 🕰"\r\n}\r\n';
-const read = (content) => parseJson(readFile(scratchFile(content)), "{}");
+const read = (content) => parseJson(readFile(scratchFile(content)), "Give JSON.");
 const nested = (depth) => "[".repeat(depth) + "]".repeat(depth);
 
 it.each([
