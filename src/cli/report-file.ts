@@ -3,7 +3,7 @@ import { constants, copyFileSync, existsSync, realpathSync, statSync, writeFileS
 import { basename } from "node:path";
 import type { Sample } from "../clock/exchange.ts";
 import { encodeProof } from "../evidence/proof.ts";
-import { Failure, reasonOf } from "../input/failure.ts";
+import { unwritable } from "../input/document.ts";
 import { counted, quote } from "../input/words.ts";
 import { log } from "../resource/log.ts";
 import { contradictionsIn } from "../roughtime/chain.ts";
@@ -36,8 +36,6 @@ export function saveReport(path: string, chain: readonly Sample[]): void {
   try {
     log("proof", save(path, chain));
   } catch (error) {
-    throw new Failure(
-      `cannot write ${quote(path)}: ${reasonOf(error)}. Give --proof a path that you can write to.`,
-    );
+    throw unwritable(path, error, "Give --proof a path that you can write to.");
   }
 }

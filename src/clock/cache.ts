@@ -10,6 +10,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import * as z from "zod/mini";
+import { readIfThere } from "../input/document.ts";
 import { hostWallTime, tick } from "../time/host.ts";
 import { abs, type Duration, SECOND } from "../time/instant.ts";
 import type { Reading } from "./reading.ts";
@@ -36,11 +37,7 @@ const entrySchema = z.object({
 
 /** Empty off Linux, where a reboot still shows as the two clocks moving apart. */
 function bootId(): string {
-  try {
-    return readFileSync("/proc/sys/kernel/random/boot_id", "utf8").trim();
-  } catch {
-    return "";
-  }
+  return readIfThere("/proc/sys/kernel/random/boot_id")?.toString().trim() ?? "";
 }
 
 /** A reading holds only for this boot, these servers and these settings. */

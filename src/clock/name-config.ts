@@ -1,5 +1,5 @@
 // What the hosts file and resolv.conf say about names.
-import { readFileSync } from "node:fs";
+import { readIfThere } from "../input/document.ts";
 import { familyOf } from "./address.ts";
 
 export interface NameConfig {
@@ -7,16 +7,9 @@ export interface NameConfig {
   readonly resolvConf: string;
 }
 
-function textOrNothing(path: string): string {
-  try {
-    return readFileSync(path, "utf8");
-  } catch {
-    return "";
-  }
-}
-
 export function systemNameConfig(): NameConfig {
-  return { hostsFile: textOrNothing("/etc/hosts"), resolvConf: textOrNothing("/etc/resolv.conf") };
+  const textOf = (path: string): string => readIfThere(path)?.toString() ?? "";
+  return { hostsFile: textOf("/etc/hosts"), resolvConf: textOf("/etc/resolv.conf") };
 }
 
 function wordsByLine(text: string): string[][] {

@@ -1,5 +1,5 @@
 // Blocking I/O on file descriptors. Node's stdio streams would add milliseconds to every check.
-import { readSync, writeSync } from "node:fs";
+import { closeSync, openSync, readSync, writeSync } from "node:fs";
 import { errorCode } from "./failure.ts";
 
 export const STDIN = 0;
@@ -30,6 +30,16 @@ export function readUpTo(fd: number, limit: number): Buffer {
     length += count;
   }
   return buffer.subarray(0, length);
+}
+
+/** The first `limit` bytes of a file, or all of a shorter one. */
+export function readStartOf(path: string, limit: number): Buffer {
+  const fd = openSync(path, "r");
+  try {
+    return readUpTo(fd, limit);
+  } finally {
+    closeSync(fd);
+  }
 }
 
 /** Writes a line. A reader that has gone, as after `| head`, is no error. */

@@ -1,7 +1,7 @@
 // The one place where files and stdin become text and JSON.
 import { isUtf8 } from "node:buffer";
-import { closeSync, openSync } from "node:fs";
-import { readUpTo, STDIN } from "./descriptor.ts";
+import { readFileSync } from "node:fs";
+import { readStartOf, readUpTo, STDIN } from "./descriptor.ts";
 import { Failure, reasonOf } from "./failure.ts";
 import { printable, quote, tidy } from "./words.ts";
 
@@ -23,6 +23,10 @@ function decode(bytes: Buffer): string | undefined {
 
 export function unreadable(name: string, error: unknown): Failure {
   return new Failure(`cannot read ${name}: ${reasonOf(error)}. Check the path and its permissions.`);
+}
+
+export function unwritable(path: string, error: unknown, fix: string): Failure {
+  return new Failure(`cannot write ${quote(path)}: ${reasonOf(error)}. ${fix}`);
 }
 
 function readDocument(name: string, read: () => Buffer): Document {
@@ -51,14 +55,16 @@ export function readStdin(): Document {
 }
 
 export function readFile(path: string, name = quote(path)): Document {
-  return readDocument(name, () => {
-    const fd = openSync(path, "r");
-    try {
-      return readUpTo(fd, MAX_BYTES + 1);
-    } finally {
-      closeSync(fd);
-    }
-  });
+  return readDocument(name, () => readStartOf(path, MAX_BYTES + 1));
+}
+
+/** One of the system's files, which a host may lack. */
+export function readIfThere(path: string): Buffer | undefined {
+  try {
+    return readFileSync(path);
+  } catch {
+    return undefined;
+  }
 }
 
 export function refuseDeepNesting(value: unknown, name: string, depth = 1): void {

@@ -1,9 +1,8 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { advance } from "../clock/reading.ts";
-import { Failure, reasonOf } from "../input/failure.ts";
+import { unwritable } from "../input/document.ts";
 import { type Fields, flag, mapping } from "../input/schema.ts";
-import { quote } from "../input/words.ts";
 import { floorDiv, SECOND } from "../time/instant.ts";
 import { formatStockTimestamp } from "../time/rfc3339.ts";
 import { freshTime, logTime } from "./known-time.ts";
@@ -36,9 +35,7 @@ function writeFiles(folder: string, files: Iterable<readonly [string, string]>):
       writeFileSync(path, text);
     }
   } catch (error) {
-    throw new Failure(
-      `cannot write ${quote(path)}: ${reasonOf(error)}. Give a folder that this user can write to.`,
-    );
+    throw unwritable(path, error, "Give a folder that this user can write to.");
   }
 }
 

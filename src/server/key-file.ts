@@ -1,9 +1,8 @@
 // The root key on disk: PKCS #8 in PEM, as `openssl genpkey -algorithm ed25519` writes it.
 import { createPrivateKey, generateKeyPairSync, type KeyObject } from "node:crypto";
 import { statSync, writeFileSync } from "node:fs";
-import { readFile } from "../input/document.ts";
-import { errorCode, Failure, reasonOf } from "../input/failure.ts";
-import { quote } from "../input/words.ts";
+import { readFile, unwritable } from "../input/document.ts";
+import { errorCode, Failure } from "../input/failure.ts";
 
 const OWNER_ONLY = 0o600;
 const GROUP_AND_OTHERS = 0o077;
@@ -34,7 +33,7 @@ export function createKeyFile(path: string): Uint8Array {
       errorCode(error) === "EEXIST"
         ? "A key is never overwritten; choose another name."
         : "Choose a folder that you can write to.";
-    throw new Failure(`cannot write ${quote(path)}: ${reasonOf(error)}. ${fix}`);
+    throw unwritable(path, error, fix);
   }
   return secretOf(privateKey);
 }

@@ -1,7 +1,8 @@
 // The system's zoneinfo files as luxon zones. Node's own rules are frozen at its release.
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { FixedOffsetZone, Zone, type ZoneOffsetFormat } from "luxon";
+import { readIfThere } from "../input/document.ts";
 import { Failure } from "../input/failure.ts";
 import { quote } from "../input/words.ts";
 import type { ZoneRules } from "./posix-rule.ts";
@@ -63,11 +64,7 @@ function entriesOf(folder: string, recursive: boolean): string[] {
 }
 
 function contentsOf(name: string): Buffer | undefined {
-  try {
-    return readFileSync(`${zoneinfoFolder()}/${name}`);
-  } catch {
-    return undefined;
-  }
+  return readIfThere(`${zoneinfoFolder()}/${name}`);
 }
 
 function inFolderCase(name: string): string {
