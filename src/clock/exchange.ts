@@ -43,6 +43,10 @@ function describeShape(shape: RequestShape): string {
   return `${shape.size} bytes, ${isGoogle(shape) ? "in Google's format" : `offering ${versions}`}`;
 }
 
+function describeTime({ midpoint, radius, wire }: SignedTime): string {
+  return `${formatRfc3339(midpoint, UTC)} ±${formatDuration(radius)} in ${wire.name}`;
+}
+
 export function exchange(server: Server, route: Route, options: ExchangeOptions): Close {
   const { endpoint, ip, shape } = route;
   const { previous } = options;
@@ -69,8 +73,7 @@ export function exchange(server: Server, route: Route, options: ExchangeOptions)
         debug?.(`ignored ${reply.length} bytes: ${time.message}`);
         return options.spoiled(time);
       }
-      const signed = `${formatRfc3339(time.midpoint, UTC)} ±${formatDuration(time.radius)}`;
-      debug?.(`${signed} in ${time.wire.name}, after ${formatDuration(arrived - sent)}`);
+      debug?.(`${describeTime(time)}, after ${formatDuration(arrived - sent)}`);
       options.answered({ ...time, sent, arrived, server, route, link });
     },
     failed: (problem) => {

@@ -20,7 +20,6 @@ export interface InquiryOptions extends Pick<ExchangeOptions, "previous" | "debu
 }
 
 export interface Inquiry {
-  readonly server: Server;
   sample: Sample | undefined;
   /** When its first request was made. A server that is waiting for its name has not been asked. */
   askedAt: Tick | undefined;
@@ -140,7 +139,6 @@ export function inquire(server: Server, options: InquiryOptions): Inquiry {
   };
 
   const inquiry: Inquiry = {
-    server,
     sample: undefined,
     askedAt: undefined,
     troubled: false,

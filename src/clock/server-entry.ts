@@ -6,6 +6,7 @@ import { complaint, parsed, parsedText, parseWith } from "../input/schema.ts";
 import { printable, tidy } from "../input/words.ts";
 import { fromBase64, toBase64 } from "../roughtime/bytes.ts";
 import { isGoogle, type RequestShape } from "../roughtime/request.ts";
+import { KEY_SIZE } from "../roughtime/signature.ts";
 import { ADDRESS_FIX, type Address, familyOf, formatAddress, parseAddress } from "./address.ts";
 import { type ListedVersion, parseListedVersion, shapesFor } from "./shapes.ts";
 
@@ -40,7 +41,7 @@ const ENTRY_FIX = 'Write an entry such as {address: "host:5319", public_key: "ba
 export function parsePublicKey(typed: string): Uint8Array {
   const text = tidy(typed);
   const key = /^[\da-f]{64}$/i.test(text) ? Buffer.from(text, "hex") : fromBase64(text);
-  if (key?.length !== 32) throw new Failure(KEY_FIX);
+  if (key?.length !== KEY_SIZE) throw new Failure(KEY_FIX);
   return key;
 }
 
@@ -60,29 +61,24 @@ function parseLabel(text: string): string {
   return printable(tidy(text)).slice(0, MAX_NAME_LENGTH);
 }
 
-function buildSchemas() {
-  const label = z.nullish(parsedText(parseLabel, "Write it as text, in quotes."));
-  const address = parsedText(parseServerAddress, ADDRESS_FIX);
-  const protocol = z.nullish(parsedText(parseTransport, PROTOCOL_FIX));
-  const publicKey = z.nullish(parsedText(parsePublicKey, KEY_FIX));
-  const addresses = z.array(z.object({ address, protocol }, { error: ADDRESSES_FIX }), {
-    error: ADDRESSES_FIX,
-  });
-  return {
-    heading: z.object({ name: label, publicKeyType: label }, { error: ENTRY_FIX }),
-    body: z.object({
-      version: z.nullish(parsed(parseListedVersion)),
-      publicKey,
-      public_key: publicKey,
-      addresses: z.nullish(addresses),
-      address: z.nullish(address),
-      protocol,
-    }),
-  };
-}
+const labelSchema = z.nullish(parsedText(parseLabel, "Write it as text, in quotes."));
+const addressSchema = parsedText(parseServerAddress, ADDRESS_FIX);
+const protocolSchema = z.nullish(parsedText(parseTransport, PROTOCOL_FIX));
+const keySchema = z.nullish(parsedText(parsePublicKey, KEY_FIX));
+const addressesSchema = z.array(
+  z.object({ address: addressSchema, protocol: protocolSchema }, { error: ADDRESSES_FIX }),
+  { error: ADDRESSES_FIX },
+);
 
-/** Built on first use, since `in` seldom reads a list. */
-let schemas: ReturnType<typeof buildSchemas> | undefined;
+const headingSchema = z.object({ name: labelSchema, publicKeyType: labelSchema }, { error: ENTRY_FIX });
+const bodySchema = z.object({
+  version: z.nullish(parsed(parseListedVersion)),
+  publicKey: keySchema,
+  public_key: keySchema,
+  addresses: z.nullish(addressesSchema),
+  address: z.nullish(addressSchema),
+  protocol: protocolSchema,
+});
 
 /** The built-in list knows better than a list that gives no exact version. */
 function effectiveVersion(listed: ListedVersion | undefined, key: Uint8Array): ListedVersion | undefined {
@@ -100,12 +96,11 @@ function endpointsOf(at: Address, typed: Transport | undefined, shapes: readonly
 
 /** `path` names the entry in messages. */
 export function parseServerEntry(value: unknown, path: string): Server | SkippedEntry {
-  schemas ??= buildSchemas();
-  const { name, publicKeyType: keyType } = parseWith(schemas.heading, value, path);
+  const { name, publicKeyType: keyType } = parseWith(headingSchema, value, path);
   if (typeof keyType === "string" && keyType.toLowerCase() !== "ed25519")
     return { name: name || path, keyType };
 
-  const entry = parseWith(schemas.body, value, path);
+  const entry = parseWith(bodySchema, value, path);
   const key = entry.publicKey ?? entry.public_key;
   if (!key)
     throw new Failure(complaint(`${path}.${entry.addresses ? "publicKey" : "public_key"}`, key, KEY_FIX));
