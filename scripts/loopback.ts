@@ -5,12 +5,7 @@ import { once } from "node:events";
 import { formatAddress } from "../src/clock/address.ts";
 import { toBase64 } from "../src/roughtime/bytes.ts";
 import { KEY_SIZE, publicKeyOf } from "../src/roughtime/signature.ts";
-import {
-  createResponder,
-  type ResponderOptions,
-  SERVED_RADIUS,
-  SERVED_WIRES,
-} from "../src/server/responder.ts";
+import { createResponder, type ResponderOptions } from "../src/server/responder.ts";
 import { startServer } from "../src/server/server.ts";
 import { hostWallTime } from "../src/time/host.ts";
 
@@ -52,13 +47,7 @@ async function startRelay(port: number, delayMs: number): Promise<{ port: number
 
 export async function startLoopbackServer(options: LoopbackOptions = {}): Promise<LoopbackServer> {
   const { host = "127.0.0.1", rootSecretKey = randomBytes(KEY_SIZE), delayMs } = options;
-  const responder = createResponder({
-    now: hostWallTime,
-    radius: SERVED_RADIUS,
-    wires: SERVED_WIRES,
-    ...options,
-    rootSecretKey,
-  });
+  const responder = createResponder({ now: hostWallTime, ...options, rootSecretKey });
   let requests = 0;
   const server = await startServer({
     host,

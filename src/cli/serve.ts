@@ -8,7 +8,7 @@ import { toBase64 } from "../roughtime/bytes.ts";
 import { publicKeyOf } from "../roughtime/signature.ts";
 import { VERSION } from "../roughtime/version.ts";
 import { readKeyFile } from "../server/key-file.ts";
-import { createResponder, SERVED_RADIUS, SERVED_WIRES } from "../server/responder.ts";
+import { createResponder } from "../server/responder.ts";
 import { startServer } from "../server/server.ts";
 import { hostWallTime } from "../time/host.ts";
 import { parsedBy } from "./options.ts";
@@ -33,12 +33,7 @@ function serverListOf(address: string, publicKey: Uint8Array): object {
 
 async function serve({ key, listen }: { key: string; listen: Address }): Promise<void> {
   const rootSecretKey = readKeyFile(key);
-  const respond = createResponder({
-    rootSecretKey,
-    now: hostWallTime,
-    radius: SERVED_RADIUS,
-    wires: SERVED_WIRES,
-  });
+  const respond = createResponder({ rootSecretKey, now: hostWallTime });
   const stopped = new Promise((resolve) => process.once("SIGTERM", resolve).once("SIGINT", resolve));
   const server = await startServer({ ...listen, respond, onError: logError }).catch((error: unknown) => {
     throw new Failure(

@@ -13,16 +13,16 @@ import { type Duration, HOUR, type Instant, max, SECOND } from "../time/instant.
 const DELEGATION_REACH: Duration = 6n * HOUR;
 
 /** The least that a server without leap-second data may claim (RFC 10049 §5.2.5). */
-export const SERVED_RADIUS: Duration = 3n * SECOND;
+const SERVED_RADIUS: Duration = 3n * SECOND;
 
 export const SERVED_WIRES: readonly Wire[] = Object.values(WIRES).filter((wire) => wire !== WIRES.draft07);
 
 export interface ResponderOptions {
   readonly rootSecretKey: Uint8Array;
   readonly now: () => Instant;
-  readonly radius: Duration;
+  readonly radius?: Duration;
   /** In order of preference. */
-  readonly wires: readonly Wire[];
+  readonly wires?: readonly Wire[];
 }
 
 /** Gives a reply for each packet, in order; undefined for a packet that must be ignored. */
@@ -33,7 +33,7 @@ interface OnlineKey {
   readonly signers: ReadonlyMap<Wire, Signer>;
 }
 
-function makeOnlineKey({ rootSecretKey, wires }: ResponderOptions, now: Instant): OnlineKey {
+function makeOnlineKey(rootSecretKey: Uint8Array, wires: readonly Wire[], now: Instant): OnlineKey {
   const onlineSecretKey = randomBytes(KEY_SIZE);
   const delegation = {
     publicKey: publicKeyOf(onlineSecretKey),
@@ -59,7 +59,8 @@ function meetsRulesOf(wire: Wire, { hasType, versions }: ReceivedRequest): boole
 }
 
 export function createResponder(options: ResponderOptions): Responder {
-  const serverId = serverIdOf(publicKeyOf(options.rootSecretKey));
+  const { rootSecretKey, now, radius = SERVED_RADIUS, wires = SERVED_WIRES } = options;
+  const serverId = serverIdOf(publicKeyOf(rootSecretKey));
   let onlineKey: OnlineKey | undefined;
 
   const accept = (
@@ -68,23 +69,23 @@ export function createResponder(options: ResponderOptions): Responder {
   ): { request: ReceivedRequest; wire: Wire; index: number }[] => {
     const request = orFault(() => decodeRequest(packet));
     if (request instanceof PacketFault || !equal(request.serverId ?? serverId, serverId)) return [];
-    const wire = options.wires.find((candidate) => offers(request, candidate));
+    const wire = wires.find((candidate) => offers(request, candidate));
     return wire !== undefined && meetsRulesOf(wire, request) ? [{ request, wire, index }] : [];
   };
 
   return (packets) => {
     const accepted = packets.flatMap(accept);
     const replies: (Uint8Array | undefined)[] = packets.map(() => undefined);
-    const midpoint = options.now();
+    const midpoint = now();
     // The span is tested on every batch, so a clock that steps either way gets a new key at once.
-    if (!onlineKey?.covers(midpoint)) onlineKey = makeOnlineKey(options, midpoint);
+    if (!onlineKey?.covers(midpoint)) onlineKey = makeOnlineKey(rootSecretKey, wires, midpoint);
 
     for (const [wire, signer] of onlineKey.signers) {
       const batch = accepted.filter((entry) => entry.wire === wire);
       if (batch.length === 0) continue;
       const signed = signReplies(
         batch.map(({ request }) => request),
-        { wire, midpoint, radius: options.radius },
+        { wire, midpoint, radius },
         signer,
       );
       for (const [position, { request, index }] of batch.entries()) {

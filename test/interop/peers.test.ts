@@ -8,7 +8,7 @@ import { describe, expect, it, vi } from "vitest";
 import { start, succeed } from "../../scripts/spawn.ts";
 import { toBase64 } from "../../src/roughtime/bytes.ts";
 import { publicKeyOf } from "../../src/roughtime/signature.ts";
-import { createResponder, SERVED_RADIUS, SERVED_WIRES } from "../../src/server/responder.ts";
+import { createResponder } from "../../src/server/responder.ts";
 import { hostWallTime } from "../../src/time/host.ts";
 import { later, scratchFile } from "../support/cleanup.ts";
 import { ROOT } from "../support/data.ts";
@@ -88,12 +88,7 @@ describe("our client", () => {
 
 /** Holds requests until five have come, so that each reply has a Merkle path for certain. */
 async function batchingServer() {
-  const respond = createResponder({
-    rootSecretKey,
-    now: hostWallTime,
-    radius: SERVED_RADIUS,
-    wires: SERVED_WIRES,
-  });
+  const respond = createResponder({ rootSecretKey, now: hostWallTime });
   const socket = await boundSocket();
   later(() => socket.close());
   const waiting = [];

@@ -8,12 +8,11 @@ import { verifyReply } from "../../src/roughtime/reply.ts";
 import { decodeRequest, encodeRequest } from "../../src/roughtime/request.ts";
 import { WIRES } from "../../src/roughtime/wire.ts";
 import { createQueue } from "../../src/server/queue.ts";
-import { createResponder, SERVED_RADIUS, SERVED_WIRES } from "../../src/server/responder.ts";
+import { createResponder, SERVED_WIRES } from "../../src/server/responder.ts";
 import { DAY, HOUR } from "../../src/time/instant.ts";
 import { edited, flipped, MIDPOINT, requestIn, rootKey, rootSecretKey } from "../support/packets.ts";
 
-const responder = (now = () => MIDPOINT) =>
-  createResponder({ rootSecretKey, now, radius: SERVED_RADIUS, wires: SERVED_WIRES });
+const responder = (now = () => MIDPOINT) => createResponder({ rootSecretKey, now });
 const respond = responder();
 const offering = (versions, size = 1024) =>
   encodeRequest({ versions, size }, { nonce: randomBytes(32), rootKey }).packet;

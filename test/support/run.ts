@@ -52,10 +52,12 @@ export const hostClockOffBy = (millis: number) =>
   preloading(`const now = Date.now; Date.now = () => now() + ${millis};`);
 
 /** Starts the built `serve` with a new key. */
-export async function serve(listen = "127.0.0.1:0") {
+export async function serve() {
   const key = join(scratchFolder(), "root.key");
   const publicKey = (await cli("keygen", key)).stdout.trim();
-  const started = launch("roughtime-resource", "", { args: ["serve", "--key", key, "--listen", listen] });
+  const started = launch("roughtime-resource", "", {
+    args: ["serve", "--key", key, "--listen", "127.0.0.1:0"],
+  });
   const [line] = await once(started.child.stdout, "data");
   const list = JSON.parse(line);
   return {

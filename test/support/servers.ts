@@ -8,7 +8,7 @@ import { type ClockOptions, inlineList } from "../../src/clock/settings.ts";
 import { trustOf } from "../../src/clock/trust.ts";
 import { toBase64 } from "../../src/roughtime/bytes.ts";
 import { publicKeyOf } from "../../src/roughtime/signature.ts";
-import { createResponder, SERVED_RADIUS, SERVED_WIRES } from "../../src/server/responder.ts";
+import { createResponder } from "../../src/server/responder.ts";
 import { hostWallTime } from "../../src/time/host.ts";
 import { later } from "./cleanup.ts";
 import { at } from "./time.ts";
@@ -26,13 +26,8 @@ export const clockOffBy = (offset: bigint) => () => hostWallTime() + offset;
 
 export async function server(options: LoopbackOptions = {}) {
   const started = await startLoopbackServer(options);
-  let closing: Promise<void> | undefined;
-  const close = () => {
-    closing ??= started.close();
-    return closing;
-  };
-  later(close);
-  return { ...started, close };
+  later(started.close);
+  return started;
 }
 
 /** Named `${name}1`, `${name}2`, … */
@@ -51,13 +46,7 @@ export function trusting(list: { entry: object }[], options: ClockOptions = {}) 
 
 function identity(options: LoopbackOptions) {
   const rootSecretKey = options.rootSecretKey ?? randomBytes(32);
-  const respond = createResponder({
-    now: hostWallTime,
-    radius: SERVED_RADIUS,
-    wires: SERVED_WIRES,
-    ...options,
-    rootSecretKey,
-  });
+  const respond = createResponder({ now: hostWallTime, ...options, rootSecretKey });
   const entry = (port: number, protocol: string) => ({
     name: options.name ?? "odd",
     address: `127.0.0.1:${port}`,
@@ -77,10 +66,7 @@ interface Datagram {
 }
 
 /** `behave` decides what goes back for each request. */
-export async function udpServer(
-  behave: (datagram: Datagram) => void,
-  options: LoopbackOptions & { port?: number } = {},
-) {
+export async function udpServer(behave: (datagram: Datagram) => void, options: LoopbackOptions = {}) {
   const { entry, honestReply } = identity(options);
   const received: Buffer[] = [];
   const socket = createSocket("udp4");
@@ -89,7 +75,7 @@ export async function udpServer(
     const send = (packet: Uint8Array) => open && socket.send(packet, from.port, from.address);
     behave({ request, reply: honestReply(request), index: received.push(request) - 1, send });
   });
-  await once(socket.bind(options.port ?? 0, "127.0.0.1"), "listening");
+  await once(socket.bind(0, "127.0.0.1"), "listening");
   later(() => {
     open = false;
     socket.close();
@@ -111,7 +97,7 @@ export async function tcpServer(
   await once(listener.listen(0, "127.0.0.1"), "listening");
   later(() => listener.close());
   const { port } = listener.address() as AddressInfo;
-  return { entry: entry(port, "tcp"), port };
+  return { entry: entry(port, "tcp") };
 }
 
 /** A port that no other test can take, and that still turns everyone away: its socket is connected to itself. */
