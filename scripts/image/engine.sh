@@ -27,7 +27,8 @@ elif command -v buildah > /dev/null; then
   export BUILDAH_ISOLATION=chroot
   buildah() { command buildah --storage-driver vfs --root "$cache/buildah" --runroot "$cache/buildah-run" "$@"; }
 
-  build_image() { buildah build "$@" .; }
+  # A stage with no steps leaves its container behind, which would pin the image. The store is ours alone.
+  build_image() { buildah build "$@" . && buildah rm --all > /dev/null; }
 
   export_image() {
     local container
