@@ -2,7 +2,7 @@
 ARG NODE_IMAGE=node:26-trixie-slim
 ARG BASE_IMAGE=debian:trixie-slim
 
-# Runs on the target platform, because V8's code caches suit only the Node binary that made them.
+# Runs on the target platform, because the image takes its Node binary from here.
 FROM ${NODE_IMAGE} AS build
 WORKDIR /src
 COPY package.json package-lock.json .npmrc ./

@@ -1,10 +1,8 @@
 // Bundles the executables into assets/lib, and the library into dist.
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { isBuiltin } from "node:module";
 import { parse, resolve } from "node:path";
 import { type BuildOptions, type BuildResult, build, type Metafile, type Plugin } from "esbuild";
-import { writeCodeCaches } from "./code-cache.ts";
 
 const LIB = "assets/lib";
 const PROGRAMS = ["check", "in", "out", "roughtime-resource"];
@@ -28,18 +26,16 @@ const common: BuildOptions = {
   metafile: true,
   logLevel: "warning",
   plugins: [luxonSources],
-  // Its ES module needs `import.meta`, which the loader lacks.
+  // Its ES module needs `import.meta`, which CommonJS lacks.
   alias: { tinyglobby: "./node_modules/tinyglobby/dist/index.cjs" },
 };
 
-const forLoader: BuildOptions = {
+const forExecutables: BuildOptions = {
   ...common,
   format: "cjs",
   minify: true,
   legalComments: "none",
   supported: { "dynamic-import": false },
-  banner: { js: '(function (module, exports, require) {"use strict";' },
-  footer: { js: "})" },
 };
 
 /** The bundles in LIB, by name. */
@@ -49,13 +45,11 @@ const bundles = new Map<string, { entry: string; result: Promise<BuildResult> }>
 const splitOff: Plugin = {
   name: "split-off",
   setup: ({ onResolve }) =>
-    onResolve({ filter: /./ }, ({ path, kind, resolveDir }) => {
-      // The loader tells Node's modules from ours by their prefix.
-      if (isBuiltin(path)) return { path: path.replace(/^(node:)?/, "node:"), external: true };
-      return kind === "dynamic-import"
-        ? { path: bundle(resolve(resolveDir, path)), external: true }
-        : undefined;
-    }),
+    onResolve({ filter: /^\..*\.ts$/ }, ({ path, kind, resolveDir }) =>
+      kind === "dynamic-import"
+        ? { path: `./${bundle(resolve(resolveDir, path))}.js`, external: true }
+        : undefined,
+    ),
 };
 
 function bundle(entry: string): string {
@@ -63,7 +57,7 @@ function bundle(entry: string): string {
   const known = bundles.get(name);
   if (known === undefined) {
     const result = build({
-      ...forLoader,
+      ...forExecutables,
       entryPoints: [entry],
       plugins: [splitOff, luxonSources],
       outdir: LIB,
@@ -96,7 +90,6 @@ for (const folder of [LIB, "dist"]) rmSync(folder, { recursive: true, force: tru
 
 for (const name of PROGRAMS) bundle(`src/bin/${name}.ts`);
 const results: BuildResult[] = [
-  await build({ ...common, entryPoints: ["src/bin/load.ts"], format: "cjs", outdir: LIB }),
   await build({ ...common, entryPoints: ["src/index.ts"], format: "esm", outdir: "dist" }),
 ];
 // The map grows as bundles find others, and its iterator follows.
@@ -109,5 +102,3 @@ execFileSync(
   ["node_modules/typescript/bin/tsc", "src/index.ts", ...declarations, "--outDir", "dist"],
   { stdio: "inherit" },
 );
-
-await writeCodeCaches(LIB);

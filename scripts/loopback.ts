@@ -1,13 +1,13 @@
-// Real Roughtime servers on loopback, for the build, the demo, the benchmark and the tests.
+// Real Roughtime servers on loopback, for the demo, the benchmark and the tests.
 import { randomBytes } from "node:crypto";
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
-import { formatAddress } from "../src/clock/address.ts";
 import { toBase64 } from "../src/roughtime/bytes.ts";
 import { KEY_SIZE, publicKeyOf } from "../src/roughtime/signature.ts";
 import { createResponder, type ResponderOptions } from "../src/server/responder.ts";
 import { startServer } from "../src/server/server.ts";
 import { hostWallTime } from "../src/time/host.ts";
+import { formatAddress } from "../src/trust/address.ts";
 
 export interface LoopbackOptions extends Partial<ResponderOptions> {
   readonly name?: string;

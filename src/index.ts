@@ -1,19 +1,29 @@
 // The library. Its types stand alone, so that one declaration file holds them all.
-import { adviceFor, noQuorum } from "./clock/advice.ts";
+
+import * as z from "zod/mini";
 import { advance } from "./clock/reading.ts";
 import { survey } from "./clock/survey.ts";
+import type { SettingNames } from "./diagnosis/advice.ts";
+import { adviceFor, noQuorum } from "./diagnosis/advice.ts";
 import { auditChain, describeContradiction, provenTime, requireStampOf } from "./evidence/audit.ts";
+import { decodeProof, type Proof, parseProof } from "./evidence/proof.ts";
+import { type Document, readBytes } from "./input/document.ts";
 import { Failure } from "./input/failure.ts";
 import {
-  MEASURE_FIELDS,
-  OPTION_NAMES,
-  parseOptions,
-  proofFrom,
-  trustFrom,
-  VERIFY_FIELDS,
-} from "./library/arguments.ts";
+  complaint,
+  count,
+  type Fields,
+  mapping,
+  parsedText,
+  parseFields,
+  parseWith,
+  type ValuesOf,
+} from "./input/schema.ts";
+import { listed, quote, tidy } from "./input/words.ts";
 import { ceilDiv, type Instant, MILLISECOND, toMillis } from "./time/instant.ts";
 import { parseRfc3339 } from "./time/rfc3339.ts";
+import { inlineList, maxRadiusSchema, timeoutSchema } from "./trust/settings.ts";
+import { type Trust, trustOf } from "./trust/trust.ts";
 
 export interface TrustOptions {
   /**
@@ -62,6 +72,59 @@ export interface VerifiedProof {
   readonly provenTime: Date;
   /** The trusted servers that signed. */
   readonly signers: readonly string[];
+}
+
+const OPTION_NAMES: SettingNames = {
+  servers: "servers",
+  quorum: "quorum",
+  maxRadius: "maxRadius",
+  timeout: "timeout",
+};
+
+const DIGEST_FIX = "Give the SHA-512 digest as 128 hex digits.";
+
+function parseDigest(typed: string): string {
+  const digest = tidy(typed);
+  if (!/^[\da-f]{128}$/i.test(digest)) throw new Failure(DIGEST_FIX);
+  return digest;
+}
+
+const TRUST_FIELDS = { servers: z.unknown, quorum: count } satisfies Fields;
+const MEASURE_FIELDS = {
+  ...TRUST_FIELDS,
+  maxRadius: maxRadiusSchema,
+  timeout: timeoutSchema,
+} satisfies Fields;
+const VERIFY_FIELDS = {
+  ...TRUST_FIELDS,
+  sha512: () => parsedText(parseDigest, DIGEST_FIX),
+} satisfies Fields;
+
+/** An unknown option or a null is refused, since a slip could skip a check or change whom the caller trusts. */
+function parseOptions<F extends Fields>(fields: F, typed: unknown): ValuesOf<F> {
+  const options = parseWith(mapping("Give an object."), typed, "options");
+  const unknown = Object.keys(options).find((key) => !Object.hasOwn(fields, key));
+  if (unknown !== undefined)
+    throw new Failure(`${quote(unknown)} is no option. The options are ${listed(Object.keys(fields))}.`);
+  const empty = Object.keys(options).find((key) => options[key] === null);
+  if (empty !== undefined)
+    throw new Failure(complaint(`options.${empty}`, null, "Give a value, or leave it out."));
+  return parseFields(fields, options, "options");
+}
+
+function documentOf(name: string, value: unknown): Document {
+  return value instanceof Uint8Array ? readBytes(name, value) : inlineList(name, value);
+}
+
+function proofFrom(value: unknown): Proof {
+  return typeof value === "string" || value instanceof Uint8Array
+    ? parseProof(documentOf("proof", value))
+    : decodeProof(value);
+}
+
+function trustFrom({ servers, ...settings }: ValuesOf<typeof MEASURE_FIELDS>): Trust {
+  const list = servers === undefined ? undefined : documentOf("options.servers", servers);
+  return trustOf({ ...settings, list }, OPTION_NAMES.quorum);
 }
 
 const roundedDown = (instant: Instant): Date => new Date(toMillis(instant));

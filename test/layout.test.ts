@@ -8,15 +8,18 @@ import { ROOT } from "./support/data.ts";
 const LAYERS = [
   "bin",
   "index.ts",
-  "library",
   "cli",
   "resource",
   "evidence",
+  "diagnosis",
+  "network",
   "clock",
+  "trust",
   "schedule",
   "server",
   "roughtime",
   "time",
+  "output",
   "input",
 ];
 const files = readdirSync(join(ROOT, "src"), { recursive: true, encoding: "utf8" })

@@ -1,14 +1,14 @@
 // The coming versions of one timer, as far as its `((var))`s let them be known.
 import type { Zone } from "luxon";
-import { trustOf } from "../clock/trust.ts";
 import { isMapping, mapping, parseWith } from "../input/schema.ts";
 import { listed } from "../input/words.ts";
-import { log } from "../resource/log.ts";
+import { log } from "../output/log.ts";
 import { parseSource, SCHEDULE_KEYS, SOURCE_KEYS, type Source } from "../resource/source.ts";
 import { hintsFor } from "../schedule/hints.ts";
 import { buildSchedule } from "../schedule/settings.ts";
 import { comingVersions } from "../schedule/turn.ts";
 import type { Instant } from "../time/instant.ts";
+import { trustOf } from "../trust/trust.ts";
 import type { Timer } from "./pipeline.ts";
 
 export type Forecast = { readonly name: string } & (

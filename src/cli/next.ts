@@ -4,9 +4,9 @@ import { readFile, readStdin } from "../input/document.ts";
 import { Failure } from "../input/failure.ts";
 import { count, parsedText } from "../input/schema.ts";
 import { columns } from "../input/words.ts";
-import { EXIT } from "../resource/exit.ts";
+import { log, warnOf } from "../output/log.ts";
+import { EXIT, print, printJson } from "../output/result.ts";
 import { freshTime, type KnownTime, logTime } from "../resource/known-time.ts";
-import { log, warnOf } from "../resource/log.ts";
 import type { Source } from "../resource/source.ts";
 import { parseTypedTime } from "../resource/version.ts";
 import { dayOf, UTC, WEEKDAY_NAMES, weekdayOf } from "../time/calendar.ts";
@@ -17,7 +17,6 @@ import { formatForPeople, formatRfc3339 } from "../time/rfc3339.ts";
 import { type Forecast, forecastOf } from "./forecast.ts";
 import { jsonOption, parsedBy } from "./options.ts";
 import { findTimers } from "./pipeline.ts";
-import { print, printJson } from "./print.ts";
 
 interface Flags {
   readonly resource?: string;

@@ -1,7 +1,8 @@
 // What `now` shows: a row for each server, then the agreed time and the host's skew.
-import { verdictOf } from "../clock/diagnosis.ts";
+
 import { formatOffset, hostSkew, type Reading, uncertaintyOf } from "../clock/reading.ts";
 import type { Survey } from "../clock/survey.ts";
+import { verdictOf } from "../diagnosis/rows.ts";
 import { columns } from "../input/words.ts";
 import { toBase64 } from "../roughtime/bytes.ts";
 import { UTC } from "../time/calendar.ts";

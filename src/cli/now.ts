@@ -1,21 +1,21 @@
 import type { Command } from "commander";
-import { ADDRESS_FIX, formatAddress } from "../clock/address.ts";
-import { adviceFor, noQuorum } from "../clock/advice.ts";
 import { shareAnInstant } from "../clock/agreement.ts";
 import type { Sample } from "../clock/exchange.ts";
 import { formatOffset, hostSkew } from "../clock/reading.ts";
 import { measureSequence } from "../clock/sequence.ts";
-import { parsePublicKey, parseServerAddress } from "../clock/server-entry.ts";
-import { inlineList, maxRadiusSchema, timeoutSchema } from "../clock/settings.ts";
 import { type Survey, samplesOf, survey } from "../clock/survey.ts";
-import { type Trust, trustOf } from "../clock/trust.ts";
+import { adviceFor, noQuorum } from "../diagnosis/advice.ts";
 import { parsedText } from "../input/schema.ts";
-import { EXIT } from "../resource/exit.ts";
-import { log, logError, warnOf } from "../resource/log.ts";
+import { log, logError, warnOf } from "../output/log.ts";
+import { EXIT, print, printJson } from "../output/result.ts";
 import { toBase64 } from "../roughtime/bytes.ts";
 import { contradictionsIn } from "../roughtime/chain.ts";
 import { durationSchema, formatDuration } from "../time/duration.ts";
 import type { Duration } from "../time/instant.ts";
+import { ADDRESS_FIX, formatAddress } from "../trust/address.ts";
+import { parsePublicKey, parseServerAddress } from "../trust/server-entry.ts";
+import { inlineList, maxRadiusSchema, timeoutSchema } from "../trust/settings.ts";
+import { type Trust, trustOf } from "../trust/trust.ts";
 import { nowJson, nowTable } from "./now-report.ts";
 import {
   FLAG_NAMES,
@@ -26,7 +26,6 @@ import {
   serversOption,
   type TrustFlags,
 } from "./options.ts";
-import { print, printJson } from "./print.ts";
 import { saveReport } from "./report-file.ts";
 
 interface Flags extends TrustFlags {

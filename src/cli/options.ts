@@ -1,7 +1,7 @@
 // Options that several commands share.
 import { InvalidArgumentError, Option } from "commander";
 import * as z from "zod/mini";
-import type { SettingNames } from "../clock/advice.ts";
+import type { SettingNames } from "../diagnosis/advice.ts";
 import { type Document, readFile } from "../input/document.ts";
 import { count, type Schema } from "../input/schema.ts";
 

@@ -1,11 +1,10 @@
 import { Command, CommanderError } from "commander";
 import manifest from "../../package.json" with { type: "json" };
-import { EXIT } from "../resource/exit.ts";
-import { logError } from "../resource/log.ts";
-import { addKeygen } from "./keygen.ts";
+import { logError } from "../output/log.ts";
+import { EXIT } from "../output/result.ts";
 import { addNext } from "./next.ts";
 import { addNow } from "./now.ts";
-import { addServe } from "./serve.ts";
+import { addKeygen, addServe } from "./serve.ts";
 import { addSteps } from "./steps.ts";
 import { addVerify } from "./verify.ts";
 

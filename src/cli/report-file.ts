@@ -5,7 +5,7 @@ import type { Sample } from "../clock/exchange.ts";
 import { encodeProof } from "../evidence/proof.ts";
 import { unwritable } from "../input/document.ts";
 import { counted, quote } from "../input/words.ts";
-import { log } from "../resource/log.ts";
+import { log } from "../output/log.ts";
 import { contradictionsIn } from "../roughtime/chain.ts";
 
 function holdsSomething(path: string): boolean {

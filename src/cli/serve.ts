@@ -1,18 +1,19 @@
+// `keygen` and `serve`: running a server.
 import { hostname } from "node:os";
 import { type Command, Option } from "commander";
-import { ADDRESS_FIX, type Address, DEFAULT_PORT, formatAddress, parseAddress } from "../clock/address.ts";
 import { Failure, reasonOf } from "../input/failure.ts";
 import { parsedText } from "../input/schema.ts";
-import { log, logError } from "../resource/log.ts";
+import { log, logError } from "../output/log.ts";
+import { print } from "../output/result.ts";
 import { toBase64 } from "../roughtime/bytes.ts";
 import { publicKeyOf } from "../roughtime/signature.ts";
-import { VERSION } from "../roughtime/version.ts";
-import { readKeyFile } from "../server/key-file.ts";
+import { VERSION } from "../roughtime/wire.ts";
+import { createKeyFile, readKeyFile } from "../server/key-file.ts";
 import { createResponder } from "../server/responder.ts";
 import { startServer } from "../server/server.ts";
 import { hostWallTime } from "../time/host.ts";
+import { ADDRESS_FIX, type Address, DEFAULT_PORT, formatAddress, parseAddress } from "../trust/address.ts";
 import { parsedBy } from "./options.ts";
-import { print } from "./print.ts";
 
 const DEFAULT_LISTEN: Address = { host: "127.0.0.1", port: DEFAULT_PORT };
 
@@ -61,4 +62,12 @@ export function addServe(program: Command): void {
         .default(DEFAULT_LISTEN, formatAddress(DEFAULT_LISTEN)),
     )
     .action(serve);
+}
+
+export function addKeygen(program: Command): void {
+  program
+    .command("keygen")
+    .description("write a root key for serve, and print its public key in base64")
+    .argument("<file>", "the key file to create, with mode 0600; it must not exist")
+    .action((path: string) => print(toBase64(publicKeyOf(createKeyFile(path)))));
 }

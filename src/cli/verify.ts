@@ -1,5 +1,4 @@
 import type { Command } from "commander";
-import { trustOf } from "../clock/trust.ts";
 import {
   type Audit,
   auditChain,
@@ -12,14 +11,14 @@ import { digestOf } from "../evidence/digest.ts";
 import { parseProof } from "../evidence/proof.ts";
 import { readFile } from "../input/document.ts";
 import { columns, listed, quote } from "../input/words.ts";
-import { EXIT } from "../resource/exit.ts";
-import { log, warnOf } from "../resource/log.ts";
+import { log, warnOf } from "../output/log.ts";
+import { EXIT, print, printJson } from "../output/result.ts";
 import { UTC } from "../time/calendar.ts";
 import { formatDuration } from "../time/duration.ts";
 import { toSeconds } from "../time/instant.ts";
 import { formatForPeople, formatRfc3339, parseRfc3339 } from "../time/rfc3339.ts";
+import { trustOf } from "../trust/trust.ts";
 import { FLAG_NAMES, jsonOption, listFrom, quorumOption, serversOption, type TrustFlags } from "./options.ts";
-import { print, printJson } from "./print.ts";
 
 interface Flags extends TrustFlags {
   readonly file?: string;

@@ -13,8 +13,8 @@ import * as z from "zod/mini";
 import { readIfThere } from "../input/document.ts";
 import { hostWallTime, tick } from "../time/host.ts";
 import { abs, type Duration, SECOND } from "../time/instant.ts";
+import type { ClockSettings } from "../trust/settings.ts";
 import type { Reading } from "./reading.ts";
-import type { ClockSettings } from "./settings.ts";
 
 /** Wall and monotonic time move together unless a VM was paused or the clock was stepped. */
 const MAX_DIVERGENCE: Duration = SECOND;

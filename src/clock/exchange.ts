@@ -1,19 +1,19 @@
 // One request to one address, and the checking of whatever comes back.
 
+import { type Close, SEND } from "../network/transport.ts";
 import { chainedNonce, type Link } from "../roughtime/chain.ts";
-import { orFault, PacketFault } from "../roughtime/fault.ts";
+import { Fault, orFault } from "../roughtime/fault.ts";
 import { type SignedTime, verifyReply } from "../roughtime/reply.ts";
 import { encodeRequest, isGoogle, nonceSize, type RequestShape } from "../roughtime/request.ts";
 import { UTC } from "../time/calendar.ts";
 import { formatDuration } from "../time/duration.ts";
 import { tick } from "../time/host.ts";
 import { formatRfc3339 } from "../time/rfc3339.ts";
-import { formatAddress } from "./address.ts";
+import { formatAddress } from "../trust/address.ts";
+import type { Endpoint, Server } from "../trust/server-entry.ts";
 import type { Timed } from "./agreement.ts";
 import type { Problem } from "./problem.ts";
 import { randomBytes } from "./random.ts";
-import type { Endpoint, Server } from "./server-entry.ts";
-import { type Close, SEND } from "./transport.ts";
 
 export interface Route {
   readonly endpoint: Endpoint;
@@ -69,7 +69,7 @@ export function exchange(server: Server, route: Route, options: ExchangeOptions)
       const arrived = tick();
       const link = { request, reply, rootKey: server.publicKey, rand: previous && rand };
       const time = orFault(() => verifyReply(link));
-      if (time instanceof PacketFault) {
+      if (time instanceof Fault) {
         debug?.(`ignored ${reply.length} bytes: ${time.message}`);
         return options.spoiled(time);
       }

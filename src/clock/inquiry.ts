@@ -1,12 +1,13 @@
 // Asking one server until it gives an authentic reply: its addresses, its request shapes, and backoff.
+
+import type { NameResolver } from "../network/resolver.ts";
+import type { Close } from "../network/transport.ts";
 import { after, type Tick, tick } from "../time/host.ts";
 import { type Duration, fromMillis } from "../time/instant.ts";
-import { familyOf } from "./address.ts";
+import { familyOf } from "../trust/address.ts";
+import type { Endpoint, Server } from "../trust/server-entry.ts";
 import { type ExchangeOptions, exchange, type Route, type Sample } from "./exchange.ts";
 import { mostTelling, NAME_NOT_FOUND, NO_REPLY, NO_RESOLVER, type Problem } from "./problem.ts";
-import type { NameResolver } from "./resolver.ts";
-import type { Endpoint, Server } from "./server-entry.ts";
-import type { Close } from "./transport.ts";
 
 const MAX_IPS_PER_FAMILY = 4;
 const MAX_JITTER = 0.1;

@@ -1,9 +1,10 @@
 // The RFC's chained measurement (§8.2): servers in turn, twice, each nonce made from the reply before.
+
+import { systemResolver } from "../network/resolver.ts";
 import { after, tick } from "../time/host.ts";
 import { type Duration, min, SECOND } from "../time/instant.ts";
 import type { Sample } from "./exchange.ts";
 import { type InquiryOptions, inquire } from "./inquiry.ts";
-import { systemResolver } from "./resolver.ts";
 import type { Hearing } from "./survey.ts";
 
 const PASSES = 2;

@@ -1,15 +1,16 @@
 // One measurement: whom to ask next, and when to stop.
+
+import { systemResolver } from "../network/resolver.ts";
 import { prepareToVerify } from "../roughtime/signature.ts";
 import { after, tick } from "../time/host.ts";
 import { SECOND } from "../time/instant.ts";
+import type { Endpoint, Server } from "../trust/server-entry.ts";
+import type { Trust } from "../trust/trust.ts";
 import { isAgreed, readingOfGroup, type Tally, tallyOf } from "./agreement.ts";
 import type { Sample } from "./exchange.ts";
 import { type Inquiry, inquire } from "./inquiry.ts";
 import type { Problem, ProblemCode } from "./problem.ts";
 import { hostSkew, type Reading, SKEW_LIMIT } from "./reading.ts";
-import { systemResolver } from "./resolver.ts";
-import type { Endpoint, Server } from "./server-entry.ts";
-import type { Trust } from "./trust.ts";
 
 /** One more server is asked each time this passes without agreement. */
 const STAGGER_MS = 300;

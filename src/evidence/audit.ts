@@ -1,15 +1,15 @@
 // Checks a proof or a report, offline.
-import type { SettingNames } from "../clock/advice.ts";
-import type { Trust } from "../clock/trust.ts";
+import type { SettingNames } from "../diagnosis/advice.ts";
 import { Failure } from "../input/failure.ts";
 import { counted, listed } from "../input/words.ts";
 import { equal, toBase64 } from "../roughtime/bytes.ts";
 import { type Contradiction, chainedNonce, contradictionsIn } from "../roughtime/chain.ts";
-import { orFault, PacketFault } from "../roughtime/fault.ts";
+import { Fault, orFault } from "../roughtime/fault.ts";
 import { type SignedTime, verifyReply } from "../roughtime/reply.ts";
 import { decodeRequest, type Request } from "../roughtime/request.ts";
 import { formatDuration } from "../time/duration.ts";
 import { type Instant, min, ranked } from "../time/instant.ts";
+import type { Trust } from "../trust/trust.ts";
 import { commitmentOf, type Proof, type ProofEntry } from "./proof.ts";
 
 /** One authentic reply in its place in the chain. */
@@ -48,10 +48,10 @@ export function auditChain({ version, responses }: Proof, { servers }: Pick<Trus
     const name = server?.name ?? publicKey;
 
     const request = orFault(() => decodeRequest(entry.request));
-    if (request instanceof PacketFault)
+    if (request instanceof Fault)
       throw invalid(`the request of response ${position} (${name}) is damaged: ${request.message}.`);
     const time = orFault(() => verifyReply({ request, reply: entry.response, rootKey: entry.publicKey }));
-    if (time instanceof PacketFault)
+    if (time instanceof Fault)
       throw invalid(`response ${position} (${name}) is not authentic: ${time.message}.`);
 
     const previous = responses[index - 1]?.response ?? (version && commitmentOf(version));

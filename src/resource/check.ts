@@ -1,7 +1,7 @@
 import type { Zone } from "luxon";
 import { readCache, writeCache } from "../clock/cache.ts";
 import { advance, type Reading, SKEW_LIMIT } from "../clock/reading.ts";
-import { withDefaults } from "../clock/settings.ts";
+import { log } from "../output/log.ts";
 import { hintsFor } from "../schedule/hints.ts";
 import { buildSchedule } from "../schedule/settings.ts";
 import { type Schedule, type Turn, versionOf } from "../schedule/turn.ts";
@@ -9,9 +9,9 @@ import { formatDistance, formatDuration } from "../time/duration.ts";
 import { sleep } from "../time/host.ts";
 import { floorDiv, type Instant, SECOND } from "../time/instant.ts";
 import { formatForPeople, formatRfc3339 } from "../time/rfc3339.ts";
+import { withDefaults } from "../trust/settings.ts";
 import { type Decision, decide } from "./edge.ts";
 import { freshTime, type KnownTime, logTime } from "./known-time.ts";
-import { log } from "./log.ts";
 import type { Request } from "./request.ts";
 import { newVersion, type Version } from "./version.ts";
 

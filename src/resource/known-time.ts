@@ -3,9 +3,9 @@ import type { Zone } from "luxon";
 import type { Vouched } from "../clock/cache.ts";
 import { advance, formatOffset, hostSkew, SKEW_LIMIT, uncertaintyOf } from "../clock/reading.ts";
 import { listed } from "../input/words.ts";
+import { log } from "../output/log.ts";
 import { formatDuration } from "../time/duration.ts";
 import { formatForPeople } from "../time/rfc3339.ts";
-import { log } from "./log.ts";
 import type { Source } from "./source.ts";
 
 export interface KnownTime extends Vouched {

@@ -1,15 +1,15 @@
 // A fresh measurement for a step: its warnings, its refusal, and the fallback to the host's clock.
 
-import { adviceFor, evidenceCommand, noQuorum, type SettingNames } from "../clock/advice.ts";
 import { majorityOf, readingOfReply, shareAnInstant } from "../clock/agreement.ts";
-import { offsetFromGroup } from "../clock/diagnosis.ts";
 import { formatOffset, hostSkew, type Reading, SKEW_LIMIT } from "../clock/reading.ts";
 import { type Survey, samplesOf, survey } from "../clock/survey.ts";
-import { type Trust, trustOf } from "../clock/trust.ts";
+import { adviceFor, evidenceCommand, noQuorum, type SettingNames } from "../diagnosis/advice.ts";
+import { offsetFromGroup } from "../diagnosis/rows.ts";
 import { listed } from "../input/words.ts";
+import { log, warnOf } from "../output/log.ts";
 import { hostWallTime, tick } from "../time/host.ts";
+import { type Trust, trustOf } from "../trust/trust.ts";
 import type { KnownTime } from "./known-time.ts";
-import { log, warnOf } from "./log.ts";
 import type { Source } from "./source.ts";
 
 export const SOURCE_NAMES: SettingNames = {

@@ -1,20 +1,20 @@
 // Has the servers sign a chain that commits to a version.
 
-import { adviceFor, noQuorum } from "../clock/advice.ts";
 import { shareAnInstant } from "../clock/agreement.ts";
 import type { Sample } from "../clock/exchange.ts";
 import { advance, type Reading } from "../clock/reading.ts";
 import { measureSequence } from "../clock/sequence.ts";
 import { type Hearing, type Survey, survey } from "../clock/survey.ts";
+import { adviceFor, noQuorum } from "../diagnosis/advice.ts";
 import { commitmentOf, encodeProof } from "../evidence/proof.ts";
 import { Failure } from "../input/failure.ts";
 import { counted, listed } from "../input/words.ts";
+import { log } from "../output/log.ts";
 import { contradictionsIn } from "../roughtime/chain.ts";
 import { formatDuration } from "../time/duration.ts";
 import { sleep } from "../time/host.ts";
 import type { Duration } from "../time/instant.ts";
 import { logTime } from "./known-time.ts";
-import { log } from "./log.ts";
 import { agreedTime, debugLog, SOURCE_NAMES, trustFor } from "./measurement.ts";
 import type { Source } from "./source.ts";
 import type { Version } from "./version.ts";

@@ -2,7 +2,7 @@
 import { type Document, parseJson } from "../input/document.ts";
 import { partitionKeys, unknownKeyWarnings } from "../input/keys.ts";
 import { type Fields, mapping, parseFields, parseWith, textMapping, type ValuesOf } from "../input/schema.ts";
-import { warnOf } from "./log.ts";
+import { warnOf } from "../output/log.ts";
 import { parseSource, type Source } from "./source.ts";
 import { parseVersion, type Version } from "./version.ts";
 

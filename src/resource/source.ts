@@ -1,6 +1,5 @@
 // The keys of `source`.
 import * as z from "zod/mini";
-import { type ClockOptions, inlineList, maxRadiusSchema, timeoutSchema } from "../clock/settings.ts";
 import { Failure } from "../input/failure.ts";
 import { partitionKeys, unknownKeyWarnings } from "../input/keys.ts";
 import {
@@ -24,6 +23,7 @@ import { durationSchema } from "../time/duration.ts";
 import { type Duration, MINUTE } from "../time/instant.ts";
 import { LOCATION_FIX, parseLocation, usesNodeRules } from "../time/location.ts";
 import { type ClockTime, parseTimeOfDay, TIME_OF_DAY_FIX } from "../time/time-of-day.ts";
+import { type ClockOptions, inlineList, maxRadiusSchema, timeoutSchema } from "../trust/settings.ts";
 
 export interface Source {
   readonly schedule: ScheduleSettings;

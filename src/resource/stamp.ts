@@ -6,7 +6,7 @@ import { digestOf } from "../evidence/digest.ts";
 import { Failure, reasonOf } from "../input/failure.ts";
 import { complaint } from "../input/schema.ts";
 import { listed, quote } from "../input/words.ts";
-import { log } from "./log.ts";
+import { log } from "../output/log.ts";
 
 const MAX_NAMED_MATCHES = 5;
 const LEAVES_FOLDER = "It leads out of the build's folder. Name a file in one of the step's inputs.";

@@ -1,8 +1,8 @@
 // Runs one step as a process: a request on stdin, and one JSON value or nothing on stdout.
 import { STDOUT, writeLine } from "../input/descriptor.ts";
 import { readStdin } from "../input/document.ts";
-import { EXIT } from "./exit.ts";
-import { log, logError } from "./log.ts";
+import { log, logError } from "../output/log.ts";
+import { EXIT } from "../output/result.ts";
 import { parseRequest, type Request } from "./request.ts";
 
 async function perform(step: (request: Request) => Promise<unknown>): Promise<number> {

@@ -1,7 +1,7 @@
 // CERT: the root key lets an online key sign for a span of time (RFC 10049 §5.2.6).
 import type { Instant } from "../time/instant.ts";
 import { uint64 } from "./bytes.ts";
-import { PacketFault } from "./fault.ts";
+import { Fault } from "./fault.ts";
 import { decodeMessage, encodeMessage, field, uint64Field } from "./message.ts";
 import { isSignedBy, KEY_SIZE, SIGNATURE_SIZE, signatureOf } from "./signature.ts";
 import { WIRES, type Wire } from "./wire.ts";
@@ -32,12 +32,12 @@ export function verifyDelegation(wire: Wire, certificate: Uint8Array, rootKey: U
 
   if (!signedWith(wire)) {
     if (wire === WIRES.rfc10049 && signedWith(WIRES.draft12)) {
-      throw new PacketFault(
+      throw new Fault(
         "draft-context",
         `it claims version 1 but is signed with the drafts' context strings ("RoughTime", not "Roughtime")`,
       );
     }
-    throw new PacketFault("wrong-key", "wrong key: the delegation is not signed by the listed key");
+    throw new Fault("wrong-key", "wrong key: the delegation is not signed by the listed key");
   }
   const delegation = decodeMessage(value);
   return {

@@ -10,8 +10,8 @@ type FaultCode =
   | "zero-radius";
 
 /** Why a packet is not valid. Servers spoil some replies on purpose, so it is no evidence of lying. */
-export class PacketFault extends Error {
-  override readonly name = "PacketFault";
+export class Fault extends Error {
+  override readonly name = "Fault";
   readonly code: FaultCode;
 
   constructor(code: FaultCode, message: string) {
@@ -20,16 +20,16 @@ export class PacketFault extends Error {
   }
 }
 
-export function malformed(detail: string): PacketFault {
-  return new PacketFault("malformed", `malformed packet: ${detail}`);
+export function malformed(detail: string): Fault {
+  return new Fault("malformed", `malformed packet: ${detail}`);
 }
 
 /** The result of `read`, or the fault that it found. */
-export function orFault<T>(read: () => T): T | PacketFault {
+export function orFault<T>(read: () => T): T | Fault {
   try {
     return read();
   } catch (error) {
-    if (error instanceof PacketFault) return error;
+    if (error instanceof Fault) return error;
     throw error;
   }
 }

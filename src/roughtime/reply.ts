@@ -2,7 +2,7 @@
 import { ceilDiv, type Duration, END_OF_TIME, type Instant } from "../time/instant.ts";
 import { equal, uint32, uint64 } from "./bytes.ts";
 import { verifyDelegation } from "./delegation.ts";
-import { malformed, PacketFault } from "./fault.ts";
+import { Fault, malformed } from "./fault.ts";
 import { frame, unframe } from "./frame.ts";
 import { buildTree, isIncluded } from "./merkle.ts";
 import {
@@ -79,7 +79,7 @@ function wireOf(request: Request, reply: Message, signed: Message): Wire {
   const wire = Object.values(WIRES).find((known) => known.version === version);
   // Netnod answers in draft 7 whatever is offered.
   if (wire === undefined || !(offers(request, wire) || wire === WIRES.draft07)) {
-    throw new PacketFault("version", `it is in version 0x${version.toString(16)}, which was not offered`);
+    throw new Fault("version", `it is in version 0x${version.toString(16)}, which was not offered`);
   }
   if (uint32Field(wire.signsVersion ? signed : reply, "VER") !== version)
     throw malformed("its two VER tags differ");
@@ -90,7 +90,7 @@ function wireOf(request: Request, reply: Message, signed: Message): Wire {
   return wire;
 }
 
-/** Throws a `PacketFault` unless the reply is authentic. Cheap checks come first, so stray packets cost little. */
+/** Throws a `Fault` unless the reply is authentic. Cheap checks come first, so stray packets cost little. */
 export function verifyReply({ request, reply: packet, rootKey }: Exchange): SignedTime {
   const reply = decodeMessage(isGoogle(request) ? packet : unframe(packet));
   const value = field(reply, "SREP");
@@ -99,7 +99,7 @@ export function verifyReply({ request, reply: packet, rootKey }: Exchange): Sign
 
   // Cloudflare's server leaves NONC out. The Merkle path is what binds a reply to its request.
   if (!equal(reply.get("NONC") ?? request.nonce, request.nonce)) {
-    throw new PacketFault("nonce", "it answers another request: the nonce differs");
+    throw new Fault("nonce", "it answers another request: the nonce differs");
   }
   const inclusion = {
     leaf: leafOf(wire, request),
@@ -108,7 +108,7 @@ export function verifyReply({ request, reply: packet, rootKey }: Exchange): Sign
     root: field(signed, "ROOT", wire.hashSize),
   };
   if (!isIncluded(wire, inclusion))
-    throw new PacketFault("merkle", "its Merkle path does not lead from the request to the signed root");
+    throw new Fault("merkle", "its Merkle path does not lead from the request to the signed root");
 
   const delegation = verifyDelegation(wire, field(reply, "CERT"), rootKey);
   if (
@@ -118,18 +118,18 @@ export function verifyReply({ request, reply: packet, rootKey }: Exchange): Sign
       delegation.publicKey,
     )
   ) {
-    throw new PacketFault("response-signature", "bad signature: the time is not signed by the delegated key");
+    throw new Fault("response-signature", "bad signature: the time is not signed by the delegated key");
   }
 
   const midpoint = wire.time.decode(uint64Field(signed, "MIDP"));
   const radius = BigInt(uint32Field(signed, "RADI")) * wire.time.radiusUnit;
   if (midpoint < delegation.notBefore || midpoint > delegation.notAfter) {
-    throw new PacketFault(
+    throw new Fault(
       "delegation-expired",
       "expired delegation: the time is outside the span of the key that signed it",
     );
   }
   if (midpoint >= END_OF_TIME) throw malformed("MIDP is after the year 9999");
-  if (radius === 0n) throw new PacketFault("zero-radius", "it claims a radius of zero, which no clock has");
+  if (radius === 0n) throw new Fault("zero-radius", "it claims a radius of zero, which no clock has");
   return { wire, midpoint, radius };
 }

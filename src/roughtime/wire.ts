@@ -1,7 +1,15 @@
 // All that differs between the six wire formats, so that one verifier and one signer serve them all.
 import { sha512, sha512_256 } from "@noble/hashes/sha2.js";
 import { DAY, type Duration, type Instant, MICROSECOND, SECOND } from "../time/instant.ts";
-import { VERSION } from "./version.ts";
+
+/** The version numbers on the wire. Drafts 12 to 19 share one. */
+export const VERSION = {
+  rfc10049: 1,
+  draft07: 0x80000007,
+  draft08: 0x80000008,
+  draft11: 0x8000000b,
+  draft12: 0x8000000c,
+} as const;
 
 type Hash = (data: Uint8Array) => Uint8Array;
 

@@ -7,7 +7,7 @@ import { formatDuration } from "../time/duration.ts";
 import { ceilDiv, DAY, type Duration, HOUR, type Instant, MINUTE, SECOND } from "../time/instant.ts";
 import { EVERY_DAY, type Weekdays } from "./days.ts";
 import type { DaySlots, Series } from "./series.ts";
-import { pick } from "./spread.ts";
+import { pick } from "./series.ts";
 import { type Window, windowOn } from "./window.ts";
 
 /** Longer intervals count on the wall clock, so that "every 6h" stays at 06:00 after a clock change. */

@@ -7,7 +7,7 @@ import { type Day, MONTH_NAMES, WEEKDAY_NAMES } from "../time/calendar.ts";
 import "../time/date-time.ts";
 import { DAY, toMillis } from "../time/instant.ts";
 import type { Series } from "./series.ts";
-import { pick } from "./spread.ts";
+import { pick } from "./series.ts";
 
 export interface Cron {
   readonly hours: readonly number[];

@@ -1,8 +1,10 @@
 // Finding the slot just before or after an instant, at a cost that no previous version can raise.
+
+import { sha256 } from "@noble/hashes/sha2.js";
 import type { Zone } from "luxon";
 import { type Day, dayOf } from "../time/calendar.ts";
 import type { Instant } from "../time/instant.ts";
-import { countPassed } from "../time/search.ts";
+import { countPassed } from "../time/instant.ts";
 
 /** One day's slots, ascending. They are computed on demand, since a day may have 86,400. */
 export interface DaySlots {
@@ -43,4 +45,9 @@ export function slotAtOrBefore(all: readonly Series[], instant: Instant): Slot {
 
 export function slotAfter(all: readonly Series[], instant: Instant): Slot {
   return all.map((series) => nearestSlot(series, instant, 1)).reduce((a, b) => (a.at <= b.at ? a : b));
+}
+
+/** The stable choice that `spread` makes among `size` values, from 0. Changing the formula would move users' schedules. */
+export function pick(spread: string, label: string, size: number): number {
+  return Buffer.from(sha256(Buffer.from(`${spread}\0${label}`))).readUInt32BE() % size;
 }

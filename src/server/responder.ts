@@ -2,7 +2,7 @@
 import { randomBytes } from "node:crypto";
 import { equal } from "../roughtime/bytes.ts";
 import { signDelegation } from "../roughtime/delegation.ts";
-import { orFault, PacketFault } from "../roughtime/fault.ts";
+import { Fault, orFault } from "../roughtime/fault.ts";
 import { type Signer, signReplies } from "../roughtime/reply.ts";
 import { decodeRequest, offers, type ReceivedRequest, serverIdOf } from "../roughtime/request.ts";
 import { KEY_SIZE, publicKeyOf } from "../roughtime/signature.ts";
@@ -68,7 +68,7 @@ export function createResponder(options: ResponderOptions): Responder {
     index: number,
   ): { request: ReceivedRequest; wire: Wire; index: number }[] => {
     const request = orFault(() => decodeRequest(packet));
-    if (request instanceof PacketFault || !equal(request.serverId ?? serverId, serverId)) return [];
+    if (request instanceof Fault || !equal(request.serverId ?? serverId, serverId)) return [];
     const wire = wires.find((candidate) => offers(request, candidate));
     return wire !== undefined && meetsRulesOf(wire, request) ? [{ request, wire, index }] : [];
   };

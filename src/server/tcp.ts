@@ -1,5 +1,5 @@
 import type { Socket } from "node:net";
-import { orFault, PacketFault } from "../roughtime/fault.ts";
+import { Fault, orFault } from "../roughtime/fault.ts";
 import { packetSplitter } from "../roughtime/frame.ts";
 import type { Submit } from "./queue.ts";
 
@@ -34,7 +34,7 @@ function serveConnection(socket: Socket, submit: Submit): void {
 
   socket.on("data", (chunk) => {
     const packets = orFault(() => [...split(chunk)]);
-    if (packets instanceof PacketFault) return void socket.destroy();
+    if (packets instanceof Fault) return void socket.destroy();
     unanswered += packets.length;
     for (const packet of packets) submit(packet, answer);
     proceed();

@@ -1,7 +1,15 @@
 // Wall-clock times, and the rule that turns them into instants across clock changes.
 import { FixedOffsetZone, type Zone } from "luxon";
-import { ascending, DAY, type Duration, floorDiv, type Instant, SECOND, toMillis } from "./instant.ts";
-import { countPassed } from "./search.ts";
+import {
+  ascending,
+  countPassed,
+  DAY,
+  type Duration,
+  floorDiv,
+  type Instant,
+  SECOND,
+  toMillis,
+} from "./instant.ts";
 
 /** What a clock on the wall shows, as nanoseconds since it showed 1970-01-01 00:00. */
 export type WallTime = bigint;

@@ -1,6 +1,7 @@
 // The zoneinfo file format (RFC 9636), in its "fat" and "slim" forms.
+
+import { countPassed } from "./instant.ts";
 import { type LocalTimeType, MAX_OFFSET_SECONDS, parsePosixRule, type ZoneRules } from "./posix-rule.ts";
-import { countPassed } from "./search.ts";
 
 const HEADER_SIZE = 44;
 const TYPE_SIZE = 6;

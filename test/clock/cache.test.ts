@@ -10,11 +10,11 @@ import {
 import { join } from "node:path";
 import { beforeEach, expect, it, vi } from "vitest";
 import { readCache, writeCache } from "../../src/clock/cache.ts";
-import { inlineList, withDefaults } from "../../src/clock/settings.ts";
 import { check } from "../../src/resource/check.ts";
 import { parseRequest } from "../../src/resource/request.ts";
 import { hostWallTime, tick } from "../../src/time/host.ts";
 import { DAY, MINUTE, SECOND } from "../../src/time/instant.ts";
+import { inlineList, withDefaults } from "../../src/trust/settings.ts";
 import { scratchFolder } from "../support/cleanup.ts";
 import { entriesOf, requestsTo, servers } from "../support/servers.ts";
 import { at } from "../support/time.ts";
@@ -25,7 +25,7 @@ function skip(duration: bigint) {
   skipped.tick += duration;
 }
 
-vi.mock("../../src/resource/log.ts");
+vi.mock("../../src/output/log.ts");
 vi.mock("../../src/time/host.ts", async (original) => {
   const host = await original<typeof import("../../src/time/host.ts")>();
   return {

@@ -40,9 +40,3 @@ as_concourse /opt/resource/in "$work/get" < "$work/out" > /dev/null
 expect "in writes the timestamp" "$work/get/timestamp" '^[0-9-]{10} [0-9:.]+ \+0000 UTC$'
 as_concourse roughtime-resource verify "$work/get/proof.json" --file "$work/build/app" > "$work/verify"
 expect "verify accepts the proof" "$work/verify" '^proven +the version existed by'
-
-as_concourse node -e '
-  const { load, loaded } = require("/opt/resource/lib/load.js");
-  load("measurement");
-  console.log(loaded.get("measurement").script.cachedDataRejected === false ? "accepted" : "unused");' > "$work/cache"
-expect "Node $(node --version) takes the code cache" "$work/cache" '^accepted$'

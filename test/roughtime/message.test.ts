@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { uint32 } from "../../src/roughtime/bytes.ts";
-import { orFault, PacketFault } from "../../src/roughtime/fault.ts";
+import { Fault, orFault } from "../../src/roughtime/fault.ts";
 import { frame, packetSplitter, unframe } from "../../src/roughtime/frame.ts";
 import { decodeMessage, encodeMessage } from "../../src/roughtime/message.ts";
 
@@ -48,7 +48,7 @@ describe("messages", () => {
       fc.property(words, (values) => {
         const bytes = uint32(...values);
         const message = orFault(() => decodeMessage(bytes));
-        if (message instanceof PacketFault) return;
+        if (message instanceof Fault) return;
         expect([...message.values()].every(({ buffer }) => buffer === bytes.buffer)).toBe(true);
         expect([...message.values()].reduce((sum, { length }) => sum + length, 8 * message.size)).toBe(
           bytes.length,

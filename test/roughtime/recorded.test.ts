@@ -1,11 +1,11 @@
 import { describe, expect, it } from "vitest";
 import builtIn from "../../assets/servers.json" with { type: "json" };
-import { parseServerList } from "../../src/clock/server-list.ts";
-import { inlineList } from "../../src/clock/settings.ts";
 import { chainedNonce } from "../../src/roughtime/chain.ts";
 import { verifyReply } from "../../src/roughtime/reply.ts";
 import { decodeRequest, encodeRequest, offers } from "../../src/roughtime/request.ts";
 import { WIRES } from "../../src/roughtime/wire.ts";
+import { parseServerList } from "../../src/trust/server-list.ts";
+import { inlineList } from "../../src/trust/settings.ts";
 import { base64, hasRecordings, recorded } from "../support/data.ts";
 
 const exchanges = hasRecordings ? recorded("exchanges.json") : [];

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { uint32, uint64 } from "../../src/roughtime/bytes.ts";
-import { orFault, PacketFault } from "../../src/roughtime/fault.ts";
+import { Fault, orFault } from "../../src/roughtime/fault.ts";
 import { type Exchange, verifyReply } from "../../src/roughtime/reply.ts";
 import { isSignedBy } from "../../src/roughtime/signature.ts";
 import { WIRES, type Wire } from "../../src/roughtime/wire.ts";
@@ -10,7 +10,7 @@ import { edited, exchangeIn, flipped, MIDPOINT, repliesTo, requestIn, rootKey } 
 
 function outcome(exchange: Exchange) {
   const result = orFault(() => verifyReply(exchange));
-  return result instanceof PacketFault ? result.code : "accepted";
+  return result instanceof Fault ? result.code : "accepted";
 }
 
 function withEdit(exchange: Exchange, path: string, change: Parameters<typeof edited>[2]) {
@@ -91,9 +91,7 @@ describe.each(Object.values(WIRES))("a reply in $name", (wire) => {
         const result = orFault(() =>
           verifyReply({ ...batched, reply: reply.subarray(0, cut ?? reply.length) }),
         );
-        return (
-          result instanceof PacketFault || (result.midpoint === MIDPOINT && result.radius === 3n * SECOND)
-        );
+        return result instanceof Fault || (result.midpoint === MIDPOINT && result.radius === 3n * SECOND);
       }),
       { numRuns: 300 },
     );

@@ -4,12 +4,12 @@ import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import { type AddressInfo, createServer, type Socket } from "node:net";
 import { type LoopbackOptions, startLoopbackServer } from "../../scripts/loopback.ts";
-import { type ClockOptions, inlineList } from "../../src/clock/settings.ts";
-import { trustOf } from "../../src/clock/trust.ts";
 import { toBase64 } from "../../src/roughtime/bytes.ts";
 import { publicKeyOf } from "../../src/roughtime/signature.ts";
 import { createResponder } from "../../src/server/responder.ts";
 import { hostWallTime } from "../../src/time/host.ts";
+import { type ClockOptions, inlineList } from "../../src/trust/settings.ts";
+import { trustOf } from "../../src/trust/trust.ts";
 import { later } from "./cleanup.ts";
 import { at } from "./time.ts";
 

@@ -1,9 +1,9 @@
 // Name look-ups that can be cancelled. `dns.lookup` cannot, and a stuck one blocks even `process.exit`.
 import { Resolver } from "node:dns/promises";
+import { NAME_NOT_FOUND, NO_RESOLVER, type Problem } from "../clock/problem.ts";
 import { errorCode } from "../input/failure.ts";
-import { familyOf } from "./address.ts";
+import { familyOf } from "../trust/address.ts";
 import { localAddresses, type NameConfig, searchOrder, systemNameConfig } from "./name-config.ts";
-import { NAME_NOT_FOUND, NO_RESOLVER, type Problem } from "./problem.ts";
 
 const QUERY_TIMEOUT_MS = 1500;
 const QUERY_TRIES = 2;

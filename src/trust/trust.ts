@@ -1,7 +1,8 @@
 // The servers to ask, and how many of them are enough.
+
+import { majorityOf } from "../clock/agreement.ts";
 import { Failure } from "../input/failure.ts";
 import { counted } from "../input/words.ts";
-import { majorityOf } from "./agreement.ts";
 import { parseServerList, type ServerList } from "./server-list.ts";
 import { type ClockOptions, type ClockSettings, withDefaults } from "./settings.ts";
 

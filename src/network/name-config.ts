@@ -1,6 +1,6 @@
 // What the hosts file and resolv.conf say about names.
 import { readIfThere } from "../input/document.ts";
-import { familyOf } from "./address.ts";
+import { familyOf } from "../trust/address.ts";
 
 export interface NameConfig {
   readonly hostsFile: string;

@@ -2,7 +2,7 @@
 import { Failure } from "../input/failure.ts";
 import { tidy } from "../input/words.ts";
 import type { RequestShape } from "../roughtime/request.ts";
-import { VERSION } from "../roughtime/version.ts";
+import { VERSION } from "../roughtime/wire.ts";
 
 export type ListedVersion = number | "google" | "ietf";
 

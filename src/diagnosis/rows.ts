@@ -1,15 +1,16 @@
 // What came of each server, in words.
+
+import { readingOfGroup, readingOfReply } from "../clock/agreement.ts";
+import type { Sample } from "../clock/exchange.ts";
+import { mostTelling, type ProblemCode } from "../clock/problem.ts";
+import { formatOffset } from "../clock/reading.ts";
+import type { Hearing, Survey } from "../clock/survey.ts";
 import { listed } from "../input/words.ts";
 import { UTC } from "../time/calendar.ts";
 import { formatDuration } from "../time/duration.ts";
 import { type Duration, SECOND } from "../time/instant.ts";
 import { formatForPeople } from "../time/rfc3339.ts";
-import { formatAddress } from "./address.ts";
-import { readingOfGroup, readingOfReply } from "./agreement.ts";
-import type { Sample } from "./exchange.ts";
-import { mostTelling, type ProblemCode } from "./problem.ts";
-import { formatOffset } from "./reading.ts";
-import type { Hearing, Survey } from "./survey.ts";
+import { formatAddress } from "../trust/address.ts";
 
 export interface Verdict {
   readonly code: "agrees" | "disagrees" | "radius-too-wide" | "not-asked" | ProblemCode;

@@ -1,7 +1,7 @@
 import { setTimeout as delay } from "node:timers/promises";
 import { expect, it, vi } from "vitest";
-import { parseAddress } from "../../src/clock/address.ts";
-import { SEND } from "../../src/clock/transport.ts";
+import { SEND } from "../../src/network/transport.ts";
+import { parseAddress } from "../../src/trust/address.ts";
 import { silentServer } from "../support/servers.ts";
 
 it("sends nothing, and throws nothing, on a socket that a sibling closes as it connects", async () => {

@@ -1,9 +1,9 @@
 // One request on a socket of its own, so that a late reply still finds its request.
 import { createSocket } from "node:dgram";
-import { orFault, PacketFault } from "../roughtime/fault.ts";
+import { HUNG_UP, type Problem, socketProblem } from "../clock/problem.ts";
+import { Fault, orFault } from "../roughtime/fault.ts";
 import { packetSplitter } from "../roughtime/frame.ts";
-import { type Address, familyOf } from "./address.ts";
-import { HUNG_UP, type Problem, socketProblem } from "./problem.ts";
+import { type Address, familyOf } from "../trust/address.ts";
 
 interface Receiver {
   /** Called just before the request leaves. */
@@ -53,7 +53,7 @@ const sendTcp: Send = (packet, to, receiver) => {
     if (reply === undefined) return;
     // One request has one reply, so an endless stream ends here.
     socket.destroy();
-    if (reply instanceof PacketFault) receiver.failed(reply);
+    if (reply instanceof Fault) receiver.failed(reply);
     else receiver.received(reply);
   });
   return () => socket.destroy();

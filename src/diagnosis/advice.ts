@@ -1,11 +1,12 @@
 // The refusal when too few servers agree: why, a row for each server, and what to try.
+
+import { majorityOf } from "../clock/agreement.ts";
+import type { Survey } from "../clock/survey.ts";
 import { Failure } from "../input/failure.ts";
 import { columns, counted, listed } from "../input/words.ts";
-import { majorityOf } from "./agreement.ts";
-import { type Verdict, verdictOf } from "./diagnosis.ts";
-import type { Endpoint } from "./server-entry.ts";
-import type { Survey } from "./survey.ts";
-import type { Trust } from "./trust.ts";
+import type { Endpoint } from "../trust/server-entry.ts";
+import type { Trust } from "../trust/trust.ts";
+import { type Verdict, verdictOf } from "./rows.ts";
 
 /** What the reader calls each setting: a key in `source`, a flag or an option. */
 export interface SettingNames {

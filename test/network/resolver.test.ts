@@ -1,7 +1,7 @@
 import { Resolver } from "node:dns/promises";
 import { expect, it } from "vitest";
-import { searchOrder } from "../../src/clock/name-config.ts";
-import { createResolver } from "../../src/clock/resolver.ts";
+import { searchOrder } from "../../src/network/name-config.ts";
+import { createResolver } from "../../src/network/resolver.ts";
 import { nameServer } from "../support/dns.ts";
 
 const IPV4 = [127, 0, 0, 7];

@@ -1,8 +1,8 @@
 import { afterEach, describe, expect, it, vi } from "vitest";
 import builtIn from "../../assets/servers.json" with { type: "json" };
-import { parseServerList } from "../../src/clock/server-list.ts";
-import { inlineList } from "../../src/clock/settings.ts";
-import { trustOf } from "../../src/clock/trust.ts";
+import { parseServerList } from "../../src/trust/server-list.ts";
+import { inlineList } from "../../src/trust/settings.ts";
+import { trustOf } from "../../src/trust/trust.ts";
 import { scratchFile } from "../support/cleanup.ts";
 
 const key = (byte: number) => Buffer.alloc(32, byte).toString("base64");
