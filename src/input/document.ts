@@ -5,7 +5,9 @@ import { readStartOf, readUpTo, STDIN } from "./descriptor.ts";
 import { Failure, reasonOf } from "./failure.ts";
 import { printable, quote, tidy } from "./words.ts";
 
-const MAX_BYTES = 1024 * 1024;
+export const MIB = 1024 * 1024;
+/** The limit on a document, unless its reader sets another. */
+export const MAX_BYTES = MIB;
 const MAX_DEPTH = 64;
 
 /** Text, and the name by which messages refer to it. */
@@ -29,14 +31,22 @@ export function unwritable(path: string, error: unknown, fix: string): Failure {
   return new Failure(`cannot write ${quote(path)}: ${reasonOf(error)}. ${fix}`);
 }
 
-function readDocument(name: string, read: () => Buffer): Document {
+export function tooLarge(name: string, limit = MAX_BYTES): Failure {
+  return new Failure(`${name} is over ${limit / MIB} MiB, which is the limit. Shorten it.`);
+}
+
+function readWithin(limit: number, name: string, read: (most: number) => Buffer): Buffer {
   let bytes: Buffer;
   try {
-    bytes = read();
+    bytes = read(limit + 1);
   } catch (error) {
     throw unreadable(name, error);
   }
-  if (bytes.length > MAX_BYTES) throw new Failure(`${name} is over 1 MiB, which is the limit. Shorten it.`);
+  if (bytes.length > limit) throw tooLarge(name, limit);
+  return bytes;
+}
+
+function documentOf(name: string, bytes: Buffer): Document {
   const text = decode(bytes);
   if (text === undefined || text.includes("\0")) {
     throw new Failure(`${name} is neither UTF-8 nor UTF-16 with a byte-order mark. Save it as UTF-8.`);
@@ -47,15 +57,26 @@ function readDocument(name: string, read: () => Buffer): Document {
 
 export function readBytes(name: string, bytes: Uint8Array): Document {
   // A copy, since decoding may swap them in place.
-  return readDocument(name, () => Buffer.from(bytes));
+  return documentOf(
+    name,
+    readWithin(MAX_BYTES, name, () => Buffer.from(bytes)),
+  );
 }
 
-export function readStdin(): Document {
-  return readDocument("stdin", () => readUpTo(STDIN, MAX_BYTES + 1));
+export function readStdin(limit = MAX_BYTES): Document {
+  return documentOf(
+    "stdin",
+    readWithin(limit, "stdin", (most) => readUpTo(STDIN, most)),
+  );
 }
 
-export function readFile(path: string, name = quote(path)): Document {
-  return readDocument(name, () => readStartOf(path, MAX_BYTES + 1));
+/** A file's bytes, for a reader that must look at them before they are text. */
+export function readRawFile(path: string, name = quote(path), limit = MAX_BYTES): Buffer {
+  return readWithin(limit, name, (most) => readStartOf(path, most));
+}
+
+export function readFile(path: string, name = quote(path), limit = MAX_BYTES): Document {
+  return documentOf(name, readRawFile(path, name, limit));
 }
 
 /** One of the system's files, which a host may lack. */

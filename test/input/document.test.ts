@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { parseJson, readFile } from "../../src/input/document.ts";
+import { MIB, parseJson, readFile, readRawFile } from "../../src/input/document.ts";
 import { scratchFile, scratchFolder } from "../support/cleanup.ts";
 
 const TEXT = '{\r\n  "name": "Zürich 🕰"\r\n}\r\n';
@@ -31,4 +31,15 @@ it.each([
 it("says why a path cannot be read", () => {
   expect(() => readFile(scratchFolder())).toThrow("it is a folder");
   expect(() => readFile(`${scratchFolder()}/none`)).toThrow("there is no such file");
+});
+
+it("takes a reader's own limit", () => {
+  expect(readFile(scratchFile("1".padEnd(2 * MIB)), "it", 2 * MIB).text).toHaveLength(2 * MIB);
+  expect(() => readFile(scratchFile("1".padEnd(2 * MIB + 1)), "it", 2 * MIB)).toThrow("it is over 2 MiB");
+});
+
+it("gives bytes that are no text, within the limit", () => {
+  const bytes = Buffer.of(0x1f, 0x8b, 0, 0xff);
+  expect(readRawFile(scratchFile(bytes))).toEqual(bytes);
+  expect(() => readRawFile(scratchFile(Buffer.alloc(MIB + 1)))).toThrow("over 1 MiB");
 });
