@@ -1,6 +1,7 @@
 import { Failure } from "../input/failure.ts";
 import { quote, tidy } from "../input/words.ts";
 import { WEEKDAY_NAMES } from "../time/calendar.ts";
+import { weekdayNamed } from "../time/names.ts";
 
 /** Weekdays, with 0 for Sunday. Never empty. */
 export type Weekdays = ReadonlySet<number>;
@@ -8,10 +9,9 @@ export type Weekdays = ReadonlySet<number>;
 export const EVERY_DAY: Weekdays = new Set(WEEKDAY_NAMES.keys());
 export const DAYS_FIX = 'Write day names, such as [Monday, Thursday], "Mon-Fri" or "weekends".';
 
-function weekdayNamed(name: string): number {
-  const stem = name.replace(/\.$/, "").replace(/^(.*day|wed)s$/, "$1");
-  const weekday = WEEKDAY_NAMES.findIndex((full) => stem.length >= 3 && full.toLowerCase().startsWith(stem));
-  if (weekday < 0) throw new Failure(`${quote(name)} is not a day. ${DAYS_FIX}`);
+function weekdayIn(name: string): number {
+  const weekday = weekdayNamed(name);
+  if (weekday === undefined) throw new Failure(`${quote(name)} is not a day. ${DAYS_FIX}`);
   return weekday;
 }
 
@@ -19,8 +19,8 @@ function weekdaysIn(term: string): number[] {
   const range = term.replace(/^weekdays?$/, "mon-fri").replace(/^weekends?$/, "sat-sun");
   const [from = "", to = from, ...rest] = range.split("-");
   if (rest.length > 0) throw new Failure(`${quote(term)} is not a range of days. ${DAYS_FIX}`);
-  const first = weekdayNamed(from);
-  return Array.from({ length: ((weekdayNamed(to) - first + 7) % 7) + 1 }, (_, step) => (first + step) % 7);
+  const first = weekdayIn(from);
+  return Array.from({ length: ((weekdayIn(to) - first + 7) % 7) + 1 }, (_, step) => (first + step) % 7);
 }
 
 /** An empty list is the same as none, as in stock. */

@@ -1,8 +1,9 @@
 import type { Zone } from "luxon";
 import { Failure } from "../input/failure.ts";
 import { tidy } from "../input/words.ts";
-import { dayOfDate, MONTH_NAMES, midnightOf, resolve, type WallTime } from "./calendar.ts";
+import { dayOfDate, midnightOf, resolve, type WallTime } from "./calendar.ts";
 import type { Duration, Instant } from "./instant.ts";
+import { monthNamed } from "./names.ts";
 import { parseClockTime } from "./time-of-day.ts";
 
 /** A typed date and time, which without an offset still needs a zone. */
@@ -20,8 +21,7 @@ const DATE_FORMS = [
 ];
 
 function monthNumber(text: string): number {
-  if (/^\d/.test(text)) return Number(text);
-  return MONTH_NAMES.findIndex((name) => name.toLowerCase().startsWith(text)) + 1;
+  return monthNamed(text) ?? Number(text);
 }
 
 export function parseDate(typed: string): TypedDate {

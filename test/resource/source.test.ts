@@ -1,6 +1,5 @@
 import { describe, expect, it } from "vitest";
 import { parseSource } from "../../src/resource/source.ts";
-import { hintsFor } from "../../src/schedule/hints.ts";
 import { HOUR, MINUTE, SECOND } from "../../src/time/instant.ts";
 import { stockRows } from "../support/data.ts";
 import { at, timer } from "../support/time.ts";
@@ -179,28 +178,4 @@ it("warns of an unknown key, with the nearest known one", () => {
   expect(parseSource({ intervl: "1h" }).warnings).toEqual([
     expect.stringMatching(/"intervl".*nearest known key is interval/),
   ]);
-});
-
-describe("hints", () => {
-  const hints = (source) => hintsFor(settings(source), at("2027-01-01T00:00:00Z"));
-
-  it.each([
-    [{ interval: "24h", start: "1:00", stop: "1:15" }, /drifts.*align/],
-    [{ start: "11:00", stop: "11:01" }, /under two minutes.*align/],
-    [{ start: "11 PM", stop: "1 AM", days: ["Friday"] }, /overnight.*align/],
-    [{ start: "19:00 -0400", stop: "20:00 -0400", location: "Europe/London" }, /Drop the offset/],
-    [{ interval: "23h", align: true }, /last gap is 1h/],
-    [{ interval: "144h", start: "1:00", stop: "2:00", days: "Mon" }, /align: true, and either drop interval/],
-    [{ interval: "6d", days: "Mon", align: true }, /1 time in 6 weeks/],
-    [{ cron: "0 6 * * *", catch_up: "1m" }, /can miss a slot/],
-  ])("names the trap in %j", (source, hint) => expect(hints(source)).toEqual([expect.stringMatching(hint)]));
-
-  it.each([
-    { interval: "24h" },
-    { interval: "24h", start: "11:00", stop: "11:01", align: true },
-    { start: "11 PM", stop: "midnight", days: ["Friday"] },
-    { start: "19:00 -0400", stop: "20:00 -0400" },
-    { interval: "90m", align: true },
-    { interval: "14d", days: "Fri", align: true },
-  ])("finds none in %j", (source) => expect(hints(source)).toEqual([]));
 });

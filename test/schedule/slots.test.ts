@@ -194,6 +194,26 @@ describe("cron", () => {
     );
   });
 
+  it.each([
+    ["0 0 * * FRI-MON", "0 0 * * 5,6,0,1"],
+    ["0 0 * * Fri-Tue/2", "0 0 * * 5,0,2"],
+    ["0 0 * * 7-2", "0 0 * * 0,1,2"],
+    ["0 22-4 * * *", "0 22,23,0,1,2,3,4 * * *"],
+    ["0 23-4/2 * * *", "0 23,1,3 * * *"],
+    ["58-1 0 * * *", "58,59,0,1 0 * * *"],
+    ["0 0 30-2 * *", "0 0 30,31,1,2 * *"],
+    ["0 0 1 Nov-Feb *", "0 0 1 11,12,1,2 *"],
+    ["0 0 1 Sept,april,July *", "0 0 1 9,4,7 *"],
+    ["0 0 * * Tues,Weds,Thurs.,Saturdays", "0 0 * * 2,3,4,6"],
+    ["0 0 * * Tues#2,FriL", "0 0 * * 2#2,5L"],
+    ["0 0 * * weekdays", "0 0 * * 1-5"],
+    ["0 0 * * weekends", "0 0 * * 6,0"],
+  ])("reads %j as %j", async (typed, plain) =>
+    expect(await coming({ cron: typed }, "2027-01-01T12:00:00Z", 20)).toEqual(
+      await coming({ cron: plain }, "2027-01-01T12:00:00Z", 20),
+    ),
+  );
+
   it("picks each H by the published formula", async () => {
     const spread = "payments";
     const pick = (label, size) => picked(spread, label, size);
@@ -209,6 +229,7 @@ describe("cron", () => {
       "H/15 H(9-17) * * H",
       `${pick("minute", 15)}-59/15 ${9 + pick("hour", 9)} * * ${pick("weekday", 7)}`,
     );
+    await same("0 H(22-4) * * *", `0 ${(22 + pick("hour", 7)) % 24} * * *`);
     await same("H(30-59)/10 0 * * Thu", `${30 + pick("minute", 10)}-59/10 0 * * 4`);
   });
 
@@ -220,9 +241,13 @@ describe("cron", () => {
     [{ cron: "0 6 30 2 *" }, "That date never comes"],
     [{ cron: "60 6 * * *" }, 'The minute field cannot be "60"'],
     [{ cron: "0, 6 * * *" }, "The minute field has a stray comma"],
-    [{ cron: "0 22-2 * * *" }, "Split a range that wraps round"],
+    [{ cron: "0 25-2 * * *" }, 'The hour field cannot be "25-2"'],
+    [{ cron: "0 22-2/0 * * *" }, 'The hour field cannot be "22-2/0"'],
+    [{ cron: "0 6 * * Tu" }, 'The weekday field cannot be "TU"'],
     [{ cron: "@reboot" }, "The names are @yearly"],
-    [{ cron: "TZ=UTC 0 6 * * *" }, "Put the zone in location"],
+    [{ cron: "TZ=UTC 0 6 * * *" }, 'Write location: "UTC", and here "0 6 * * *".'],
+    [{ cron: "CRON_TZ=Asia/Tokyo @daily" }, 'Write location: "Asia/Tokyo", and here "@daily".'],
+    [{ cron: "tz='Europe/Oslo'\n0 6 * * Mon" }, 'Write location: "Europe/Oslo", and here "0 6 * * Mon".'],
     [{ cron: "H 6 * * *" }, "Add spread"],
     [{ cron: "H(50-70) 6 * * *", spread: "x" }, "is no form of H"],
     [{ cron: "H/0 6 * * *", spread: "x" }, "is no form of H"],
