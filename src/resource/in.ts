@@ -8,7 +8,7 @@ import { formatStockTimestamp } from "../time/rfc3339.ts";
 import { freshTime, logTime } from "./known-time.ts";
 import { parseParams, type Request, type Response, responseOf } from "./request.ts";
 import type { Source } from "./source.ts";
-import { newVersion, type Version } from "./version.ts";
+import { isUnverified, newVersion, UNVERIFIED, type Version } from "./version.ts";
 
 const OWN_FILES = ["input", "timestamp", "epoch", "rfc3339", "proof.json"];
 
@@ -23,7 +23,8 @@ const PARAMS = {
 async function currentVersion(source: Source): Promise<Version> {
   const time = await freshTime(source);
   logTime(time, source.schedule.zone);
-  return newVersion(advance(time.reading).estimate, source.schedule.zone);
+  const marks = time.signers.length === 0 ? UNVERIFIED : {};
+  return newVersion(advance(time.reading).estimate, source.schedule.zone, marks);
 }
 
 function writeFiles(folder: string, files: Iterable<readonly [string, string]>): void {
@@ -60,8 +61,8 @@ export async function get(
     files.set("proof.json", await prove(version, source));
   }
   writeFiles(folder, files);
-  return responseOf(
-    version,
-    [...values].filter(([name]) => IDENTIFIER.test(name)),
-  );
+  const variables = [...values].filter(([name]) => IDENTIFIER.test(name));
+  // The mark comes last, so that a format of the same name cannot hide it.
+  const marks = isUnverified(version.fields) ? Object.entries(UNVERIFIED) : [];
+  return responseOf(version, new Map([...variables, ...marks]));
 }

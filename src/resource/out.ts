@@ -4,7 +4,7 @@ import type { Fields } from "../input/schema.ts";
 import { formatDuration } from "../time/duration.ts";
 import { freshTime, logTime } from "./known-time.ts";
 import { parseParams, type Request, type Response, responseOf } from "./request.ts";
-import { newVersion } from "./version.ts";
+import { newVersion, UNVERIFIED } from "./version.ts";
 
 const STAMP_FIX = 'Write the path of one file, such as "build/app.tgz".';
 
@@ -28,5 +28,6 @@ export async function put({ source, params }: Request, folder: string): Promise<
     servers: verified ? time.signers.join(", ") : "none",
     host_skew: verified ? formatOffset(hostSkew(now).offset) : "unknown",
   };
-  return responseOf(newVersion(now.estimate, source.schedule.zone, extra), Object.entries(metadata));
+  const version = newVersion(now.estimate, source.schedule.zone, { ...extra, ...(!verified && UNVERIFIED) });
+  return responseOf(version, Object.entries(metadata));
 }

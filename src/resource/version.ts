@@ -14,6 +14,13 @@ export interface Version extends Timestamp {
 /** 0001-01-01T00:00:00Z, Go's zero time, which stock takes for no version. */
 const GO_ZERO_TIME: Instant = -62_135_596_800n * SECOND;
 
+/** Marks a time that came from the host's clock. Only the version outlasts the get that follows a put. */
+export const UNVERIFIED = { verified: "false" } as const;
+
+export function isUnverified(fields: Readonly<Record<string, string>>): boolean {
+  return fields.verified === UNVERIFIED.verified;
+}
+
 /** Its zone is the offset that it is written with, as it will be for whoever reads it back. */
 export function newVersion(
   instant: Instant,

@@ -72,6 +72,23 @@ it("out emits the verified time, and how it knows", async () => {
   });
 });
 
+it("a version from the host's clock stays marked through the get that follows", async () => {
+  const source = {
+    roughtime_fallback: "host",
+    roughtime_timeout: "1s",
+    roughtime_servers: entriesOf([await closedServer()]),
+  };
+  const { version } = (await step("out", { source })).output;
+  expect(version).toEqual({ time: expect.any(String), verified: "false" });
+  const gets = [{ version }, { version, params: { formats: { verified: "%Y" } } }, {}];
+  for (const { output } of await Promise.all(gets.map((get) => step("in", { source, ...get })))) {
+    expect(output.version.verified).toBe("false");
+    expect(output.metadata.filter(({ name }) => name === "verified")).toEqual([
+      { name: "verified", value: "false" },
+    ]);
+  }
+});
+
 describe("stamps and proofs", () => {
   const source = { roughtime_servers };
   const list = scratchFile(roughtime_servers);
