@@ -1,9 +1,11 @@
 // Options that several commands share.
-import { InvalidArgumentError, Option } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import * as z from "zod/mini";
 import type { SettingNames } from "../diagnosis/advice.ts";
 import { type Document, readFile } from "../input/document.ts";
 import { count, type Schema } from "../input/schema.ts";
+import { quote } from "../input/words.ts";
+import { log } from "../output/log.ts";
 
 /** Reads an option's value. A fault in it is wrong usage. */
 export function parsedBy<T>(schema: Schema<T>): (text: string) => T {
@@ -12,6 +14,25 @@ export function parsedBy<T>(schema: Schema<T>): (text: string) => T {
     if (result.success) return result.data;
     throw new InvalidArgumentError(result.error.issues.map(({ message }) => message).join(" "));
   };
+}
+
+/** These say what to check, or against whose keys. To drop one would pass a check that was never made. */
+const SUBJECT_FLAGS = ["--file", "--servers", "--address", "--public-key"];
+
+/** Commander keeps the last of a flag's values without a word. A setting may be overridden so, but aloud. */
+export function guardRepeatedFlags(command: Command): void {
+  for (const option of command.options.filter(({ required }) => required)) {
+    const flag = `--${option.name()}`;
+    let earlier: string | undefined;
+    command.on(`option:${option.name()}`, (value: string) => {
+      if (earlier !== undefined && earlier !== value) {
+        const twice = `${flag} takes one value, and got ${quote(earlier)} and ${quote(value)}.`;
+        if (SUBJECT_FLAGS.includes(flag)) command.error(`error: ${twice} Run the command once for each.`);
+        log("warning", `${twice} The later one counts.`);
+      }
+      earlier = value;
+    });
+  }
 }
 
 export const FLAG_NAMES: SettingNames = {

@@ -4,6 +4,7 @@ import { logError } from "../output/log.ts";
 import { EXIT } from "../output/result.ts";
 import { addNext } from "./next.ts";
 import { addNow } from "./now.ts";
+import { guardRepeatedFlags } from "./options.ts";
 import { addKeygen, addServe } from "./serve.ts";
 import { addSteps } from "./steps.ts";
 import { addVerify } from "./verify.ts";
@@ -19,6 +20,7 @@ export async function runProgram(): Promise<void> {
     .showHelpAfterError("(--help shows the usage)")
     .exitOverride();
   for (const add of [addNext, addNow, addVerify, addKeygen, addServe, addSteps]) add(program);
+  program.commands.forEach(guardRepeatedFlags);
 
   try {
     await program.parseAsync();

@@ -8,11 +8,13 @@ import {
   type Witness,
 } from "../evidence/audit.ts";
 import { digestOf } from "../evidence/digest.ts";
-import { parseProof } from "../evidence/proof.ts";
-import { readFile } from "../input/document.ts";
+import type { Proof } from "../evidence/proof.ts";
+import { readProof } from "../evidence/proof-file.ts";
+import { readRawFile } from "../input/document.ts";
 import { columns, listed, quote } from "../input/words.ts";
 import { log, warnOf } from "../output/log.ts";
 import { EXIT, print, printJson } from "../output/result.ts";
+import { isUnverified } from "../resource/version.ts";
 import { UTC } from "../time/calendar.ts";
 import { formatDuration } from "../time/duration.ts";
 import { toSeconds } from "../time/instant.ts";
@@ -50,13 +52,35 @@ function table({ witnesses }: Audit): string[] {
   return columns([["#", "server", "format", "time", "radius", "key"], ...rows]);
 }
 
+/** What a valid chain shows, and what it does not. `existed` says by when, and on whose word. */
+function summary({ version }: Proof, existed: string, file: string | undefined): string[] {
+  if (version === undefined) {
+    return columns([
+      ["report", "no version and no file is proven: this is a report, or a proof whose version was removed"],
+      ["chain", `its first request ${existed}`],
+    ]);
+  }
+  const { time, sha512 } = version;
+  const origin = isUnverified(version) ? ", which took it from a host's unverified clock" : "";
+  const match = file === undefined ? "not checked; give --file" : `matches ${quote(file)}`;
+  return columns([
+    ["proven", `the version ${existed}`],
+    [
+      "claimed",
+      time === undefined ? "nothing: the version has no time" : `${time}, by the version itself${origin}`,
+    ],
+    ["sha512", sha512 === undefined ? "none, so no file is proven" : `${sha512}, ${match}`],
+  ]);
+}
+
 async function verify(path: string, flags: Flags): Promise<void> {
-  const proof = parseProof(readFile(path));
+  const proof = readProof(quote(path), readRawFile(path));
   const trust = trustOf({ list: listFrom(flags), quorum: flags.quorum }, FLAG_NAMES.quorum);
   warnOf(trust.warnings);
   const audit = auditChain(proof, trust);
   const claimed = proof.version?.time;
   const report = {
+    kind: proof.version === undefined ? "report" : "proof",
     claimed_time: claimed ?? null,
     version: proof.version ?? null,
     responses: audit.witnesses.map(witnessJson),
@@ -68,7 +92,8 @@ async function verify(path: string, flags: Flags): Promise<void> {
 
   if (audit.contradictions.length > 0) {
     process.exitCode = EXIT.alarm;
-    if (flags.json) printJson({ verdict: "contradiction", proven_time: null, ...report });
+    if (flags.json)
+      printJson({ verdict: "contradiction", proven_time: null, file_checked: false, ...report });
     else
       print(
         ...table(audit),
@@ -85,24 +110,11 @@ async function verify(path: string, flags: Flags): Promise<void> {
   if ((parseRfc3339(claimed ?? "")?.instant ?? proven.time) > proven.time) {
     log("warning", "the version claims a time later than the one at which it provably existed.");
   }
-  if (flags.json) return printJson({ verdict: "valid", proven_time: provenText, ...report });
-
-  const sha512 = proof.version?.sha512;
-  const match = flags.file === undefined ? "not checked; give --file" : `matches ${quote(flags.file)}`;
-  const summary = [
-    [
-      "proven",
-      `${proof.version ? "the version" : "the first request"} existed by ${provenText}, signed by ${listed(proven.signers)}`,
-    ],
-    [
-      "claimed",
-      claimed === undefined
-        ? "nothing: there is no version with a time"
-        : `${claimed}, by the version itself`,
-    ],
-    ...(sha512 === undefined ? [] : [["sha512", `${sha512}, ${match}`]]),
-  ];
-  print(...table(audit), "", ...columns(summary));
+  const fileChecked = flags.file !== undefined;
+  if (flags.json)
+    return printJson({ verdict: "valid", proven_time: provenText, file_checked: fileChecked, ...report });
+  const existed = `existed by ${provenText}, signed by ${listed(proven.signers)}`;
+  print(...table(audit), "", ...summary(proof, existed, flags.file));
 }
 
 export function addVerify(program: Command): void {

@@ -2,10 +2,11 @@
 import * as z from "zod/mini";
 import { type Document, parseJson } from "../input/document.ts";
 import { Failure } from "../input/failure.ts";
-import { parsedText, parseWith, type Schema, textMapping } from "../input/schema.ts";
+import { isMapping, parsedText, parseWith, type Schema, textMapping } from "../input/schema.ts";
 import { fromBase64, toBase64 } from "../roughtime/bytes.ts";
 import type { Link } from "../roughtime/chain.ts";
 import { KEY_SIZE } from "../roughtime/signature.ts";
+import { refuseLookAlikes, refuseRepeatedKeys } from "./disguise.ts";
 
 type VersionFields = Readonly<Record<string, string>>;
 
@@ -48,11 +49,14 @@ const proofSchema = z.object(
 );
 
 export function decodeProof(value: unknown, name = "proof"): Proof {
+  if (isMapping(value)) refuseLookAlikes(value, Object.keys(proofSchema.shape), name);
   return parseWith(proofSchema, value, name);
 }
 
 export function parseProof(document: Document): Proof {
-  return decodeProof(parseJson(document, "Give an undamaged copy of a proof or a report."), document.name);
+  const value = parseJson(document, "Give an undamaged copy of a proof or a report.");
+  refuseRepeatedKeys(document.text, document.name);
+  return decodeProof(value, document.name);
 }
 
 export function encodeProof(links: readonly Link[], version?: VersionFields): string {
