@@ -1,0 +1,52 @@
+// Reads YAML as Concourse does. The parser gives events, since a tree of a large pipeline takes gigabytes.
+import { type Event, parseEvents, YAMLException } from "js-yaml";
+import { type Document, readRawFile } from "./document.ts";
+import { decodeLoosely } from "./encoding.ts";
+import { Failure } from "./failure.ts";
+import { printable, quote } from "./words.ts";
+import { compose, type RepeatedKey } from "./yaml-values.ts";
+
+/** A document's text, and the events that point into it. */
+export interface Yaml extends Document {
+  readonly events: readonly Event[];
+}
+
+const SYNTAX_FIX = "Check the indentation, and quote values that start with * or @.";
+
+/** Concourse lets a closing bracket stand right under its key. Strict YAML wants it one column further in. */
+const CLOSING_BRACKET = /^ *(?=[\]}][ \t]*(?:#|$))/gm;
+
+export function lineAt(text: string, offset: number): number {
+  let line = 1;
+  for (let at = text.indexOf("\n"); at >= 0 && at < offset; at = text.indexOf("\n", at + 1)) line++;
+  return line;
+}
+
+/** `mask` blots out what would upset the parser, and keeps every offset. Values still come from the text. */
+export function parseYaml({ name, text: typed }: Document, mask = (text: string): string => text): Yaml {
+  const text = typed.replace(/\r\n?|\u0085/g, "\n").replace(CLOSING_BRACKET, "$& ");
+  try {
+    return { name, text, events: parseEvents(mask(text), {}) };
+  } catch (error) {
+    if (!(error instanceof YAMLException)) throw error;
+    const place = error.mark ? ` at line ${error.mark.line + 1}` : "";
+    throw new Failure(`${name} is not valid YAML: ${printable(error.reason)}${place}. ${SYNTAX_FIX}`);
+  }
+}
+
+export function describeRepeat({ text }: Document, { key, first, second }: RepeatedKey): string {
+  const [above, below] = [lineAt(text, first), lineAt(text, second)];
+  return `the key ${quote(key)} is given twice, on ${above === below ? `line ${above}` : `lines ${above} and ${below}`}`;
+}
+
+/** The one value in a file, or null if it has none. It refuses a file of which a part would be lost. */
+export function readYamlFile(path: string, name = quote(path)): unknown {
+  const yaml = parseYaml(decodeLoosely(name, readRawFile(path, name)));
+  const { roots, repeats } = compose(yaml);
+  const [repeat] = repeats;
+  if (repeat !== undefined) throw new Failure(`in ${name}, ${describeRepeat(yaml, repeat)}. Keep one.`);
+  const values = roots.map(({ value }) => value).filter((value) => value !== null);
+  if (values.length > 1)
+    throw new Failure(`${name} holds ${values.length} YAML documents. Remove the --- between them.`);
+  return values[0] ?? null;
+}
