@@ -9,13 +9,29 @@ import { toBase64 } from "../roughtime/bytes.ts";
 import { publicKeyOf } from "../roughtime/signature.ts";
 import { VERSION } from "../roughtime/wire.ts";
 import { createKeyFile, readKeyFile } from "../server/key-file.ts";
-import { createResponder } from "../server/responder.ts";
+import { createResponder, MIN_RADIUS } from "../server/responder.ts";
 import { startServer } from "../server/server.ts";
+import { isWildcard } from "../server/udp.ts";
+import { durationSchema, formatDuration } from "../time/duration.ts";
 import { hostWallTime } from "../time/host.ts";
+import { type Duration, HOUR } from "../time/instant.ts";
 import { ADDRESS_FIX, type Address, DEFAULT_PORT, formatAddress, parseAddress } from "../trust/address.ts";
 import { parsedBy } from "./options.ts";
 
 const DEFAULT_LISTEN: Address = { host: "127.0.0.1", port: DEFAULT_PORT };
+
+/** Google's format counts a radius in microseconds, in 32 bits, which hold little more than an hour. */
+const RADIUS_BOUNDS = {
+  least: MIN_RADIUS,
+  most: HOUR,
+  fix: 'Write from "3s", the least that a server without leap-second data may claim, to "1h".',
+};
+
+interface Flags {
+  readonly key: string;
+  readonly listen: Address;
+  readonly radius: Duration;
+}
 
 function serverListOf(address: string, publicKey: Uint8Array): object {
   const addresses = ["udp", "tcp"].map((protocol) => ({ protocol, address }));
@@ -32,9 +48,9 @@ function serverListOf(address: string, publicKey: Uint8Array): object {
   };
 }
 
-async function serve({ key, listen }: { key: string; listen: Address }): Promise<void> {
+async function serve({ key, listen, radius }: Flags): Promise<void> {
   const rootSecretKey = readKeyFile(key);
-  const respond = createResponder({ rootSecretKey, now: hostWallTime });
+  const respond = createResponder({ rootSecretKey, now: hostWallTime, radius });
   const stopped = new Promise((resolve) => process.once("SIGTERM", resolve).once("SIGINT", resolve));
   const server = await startServer({ ...listen, respond, onError: logError }).catch((error: unknown) => {
     throw new Failure(
@@ -42,7 +58,7 @@ async function serve({ key, listen }: { key: string; listen: Address }): Promise
     );
   });
 
-  const everywhere = ["0.0.0.0", "::"].includes(server.address.address);
+  const everywhere = isWildcard(server.address.address);
   const address = formatAddress({ host: everywhere ? hostname() : listen.host, port: server.address.port });
   if (everywhere)
     log("hint", `the list names this host as ${address}; change that if clients reach it by another name.`);
@@ -60,6 +76,14 @@ export function addServe(program: Command): void {
       new Option("--listen <host:port>", "where to listen; port 0 picks a free one")
         .argParser(parsedBy(parsedText(parseAddress, ADDRESS_FIX)))
         .default(DEFAULT_LISTEN, formatAddress(DEFAULT_LISTEN)),
+    )
+    .addOption(
+      new Option(
+        "--radius <duration>",
+        "how far this host's clock may be off; over 10s, clients must raise their max radius",
+      )
+        .argParser(parsedBy(durationSchema(RADIUS_BOUNDS)))
+        .default(MIN_RADIUS, formatDuration(MIN_RADIUS)),
     )
     .action(serve);
 }

@@ -1,6 +1,6 @@
 /** A `Buffer` over the same memory. */
 export function view(bytes: Uint8Array): Buffer {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
 export function equal(a: Uint8Array, b: Uint8Array): boolean {

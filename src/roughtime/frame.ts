@@ -1,5 +1,5 @@
 // The frame around a message: "ROUGHTIM" and a length, on UDP and TCP alike (RFC 10049 §5).
-import { equal, uint32, view } from "./bytes.ts";
+import { uint32, view } from "./bytes.ts";
 import { malformed } from "./fault.ts";
 
 const MAGIC = Buffer.from("ROUGHTIM");
@@ -7,7 +7,7 @@ export const FRAME_SIZE = MAGIC.length + 4;
 const MAX_PACKET_SIZE = 64 * 1024;
 
 export function isFramed(packet: Uint8Array): boolean {
-  return equal(packet.subarray(0, MAGIC.length), MAGIC);
+  return MAGIC.every((byte, index) => packet[index] === byte);
 }
 
 export function frame(message: Uint8Array): Buffer {
@@ -19,6 +19,11 @@ function packetSize(bytes: Uint8Array): number {
   if (bytes.length < FRAME_SIZE || !isFramed(bytes))
     throw malformed("it does not start with ROUGHTIM and a length");
   return FRAME_SIZE + view(bytes).readUInt32LE(MAGIC.length);
+}
+
+/** Whether the packet is exactly as long as its frame says. */
+export function fitsFrame(packet: Uint8Array): boolean {
+  return packet.length >= FRAME_SIZE && isFramed(packet) && packetSize(packet) === packet.length;
 }
 
 export function unframe(packet: Uint8Array): Uint8Array {

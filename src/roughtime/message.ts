@@ -13,6 +13,12 @@ function tagNumber(tag: string): number {
   return number;
 }
 
+function tagName(number: number): string {
+  let tag = "";
+  for (let rest = number; rest !== 0; rest >>>= 8) tag += String.fromCharCode(rest & 0xff);
+  return tag;
+}
+
 /** A tag whose value is undefined is left out. */
 export function encodeMessage(fields: Readonly<Record<string, Uint8Array | undefined>>): Buffer {
   const entries = Object.entries(fields)
@@ -24,25 +30,38 @@ export function encodeMessage(fields: Readonly<Record<string, Uint8Array | undef
   return Buffer.concat([header, ...entries.map(({ value }) => value)]);
 }
 
+/** Where the value at `index` ends. */
+function endOf(bytes: Buffer, count: number, index: number): number {
+  return index + 1 < count ? 8 * count + bytes.readUInt32LE(4 * (index + 1)) : bytes.length;
+}
+
+/** Why `bytes` is no message, if it is none. It neither throws nor allocates, so that junk costs little. */
+export function flawIn(bytes: Buffer): string | undefined {
+  if (bytes.length < 4 || bytes.length % 4 !== 0) return "a message is not whole words long";
+  const count = bytes.readUInt32LE(0);
+  if (count === 0 || 8 * count > bytes.length) return "the tag count does not fit the message";
+  for (let index = 0, start = 8 * count, previousTag = -1; index < count; index++) {
+    const end = endOf(bytes, count, index);
+    if (end % 4 !== 0 || end < start || end > bytes.length) return "an offset is out of place";
+    const tag = bytes.readUInt32LE(4 * (count + index));
+    if (tag <= previousTag) return "the tags do not ascend";
+    start = end;
+    previousTag = tag;
+  }
+  return undefined;
+}
+
 /** The values share the memory of `encoded`. */
 export function decodeMessage(encoded: Uint8Array): Message {
   const bytes = view(encoded);
-  if (bytes.length < 4 || bytes.length % 4 !== 0) throw malformed("a message is not whole words long");
+  const flaw = flawIn(bytes);
+  if (flaw !== undefined) throw malformed(flaw);
   const count = bytes.readUInt32LE(0);
-  const headerSize = 8 * count;
-  if (count === 0 || headerSize > bytes.length) throw malformed("the tag count does not fit the message");
-
   const message = new Map<string, Buffer>();
-  let start = headerSize;
-  let previousTag = -1;
-  for (let index = 0; index < count; index++) {
-    const end = index + 1 < count ? headerSize + bytes.readUInt32LE(4 * (index + 1)) : bytes.length;
-    if (end % 4 !== 0 || end < start || end > bytes.length) throw malformed("an offset is out of place");
-    const tagAt = 4 * (count + index);
-    const tag = bytes.readUInt32LE(tagAt);
-    if (tag <= previousTag) throw malformed("the tags do not ascend");
-    message.set(bytes.toString("latin1", tagAt, tagAt + 4).replace(/\0+$/, ""), bytes.subarray(start, end));
-    [start, previousTag] = [end, tag];
+  for (let index = 0, start = 8 * count; index < count; index++) {
+    const end = endOf(bytes, count, index);
+    message.set(tagName(bytes.readUInt32LE(4 * (count + index))), bytes.subarray(start, end));
+    start = end;
   }
   return message;
 }
@@ -67,5 +86,7 @@ export function versionsField(message: Message, tag: string): number[] {
   const value = field(message, tag);
   const length = value.length / 4;
   if (length === 0 || length > MAX_VERSIONS) throw malformed(`${tag} lists ${length} versions`);
-  return Array.from({ length }, (_, index) => value.readUInt32LE(4 * index));
+  const versions: number[] = [];
+  for (let at = 0; at < value.length; at += 4) versions.push(value.readUInt32LE(at));
+  return versions;
 }

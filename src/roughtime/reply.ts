@@ -15,7 +15,7 @@ import {
   versionsField,
 } from "./message.ts";
 import { isGoogle, leafOf, offers, type Request } from "./request.ts";
-import { isSignedBy, SIGNATURE_SIZE, signatureOf } from "./signature.ts";
+import { isSignedBy, SIGNATURE_SIZE, type Signed, signatureOf } from "./signature.ts";
 import { WIRES, type Wire } from "./wire.ts";
 
 const TYPE_REPLY = 1;
@@ -28,7 +28,8 @@ export interface SignedTime {
 }
 
 export interface Signer {
-  readonly onlineSecretKey: Uint8Array;
+  /** The online key's secret, or what signs with it. */
+  readonly onlineSecretKey: Uint8Array | ((signed: Signed) => Uint8Array);
   /** The delegation to the online key, in the wire format of the reply. */
   readonly certificate: Uint8Array;
   /** All that the server speaks, ascending. */
@@ -55,20 +56,24 @@ export function signReplies(requests: readonly Request[], time: SignedTime, sign
     MIDP: uint64(wire.time.encode(time.midpoint)),
     ROOT: tree.root,
   });
-  const common = {
+  const [key, signed] = [signer.onlineSecretKey, { context: wire.responseContext, value: SREP }];
+  const message = encodeMessage({
     ...(wire.signsVersion ? { TYPE: uint32(TYPE_REPLY) } : { VER }),
-    SIG: signatureOf({ context: wire.responseContext, value: SREP }, signer.onlineSecretKey),
+    SIG: typeof key === "function" ? key(signed) : signatureOf(signed, key),
     SREP,
     CERT: signer.certificate,
-  };
+    NONC: new Uint8Array(wire.hashSize),
+    PATH: tree.pathOf(0),
+    INDX: uint32(0),
+  });
+  // The replies differ only in three values of fixed size, so one is encoded, and filled in for each.
+  const packet = wire.version === undefined ? message : frame(message);
+  const blanks = decodeMessage(packet.subarray(-message.length));
   return requests.map((request, index) => {
-    const message = encodeMessage({
-      ...common,
-      NONC: request.nonce,
-      PATH: tree.pathOf(index),
-      INDX: uint32(index),
-    });
-    return isGoogle(request) ? message : frame(message);
+    field(blanks, "NONC").set(request.nonce);
+    field(blanks, "PATH").set(tree.pathOf(index));
+    field(blanks, "INDX").writeUInt32LE(index);
+    return Buffer.from(packet);
   });
 }
 

@@ -1,8 +1,8 @@
 // Requests (RFC 10049 §5.1).
 import { uint32 } from "./bytes.ts";
 import { malformed } from "./fault.ts";
-import { FRAME_SIZE, frame, isFramed, unframe } from "./frame.ts";
-import { decodeMessage, encodeMessage, field, uint32Field, versionsField } from "./message.ts";
+import { FRAME_SIZE, fitsFrame, frame, isFramed, unframe } from "./frame.ts";
+import { decodeMessage, encodeMessage, field, flawIn, uint32Field, versionsField } from "./message.ts";
 import { H, WIRES, type Wire } from "./wire.ts";
 
 const TYPE_REQUEST = 0;
@@ -67,6 +67,11 @@ export function encodeRequest(
     TYPE: hasType ? uint32(TYPE_REQUEST) : undefined,
   };
   return { packet: frame(padded(fields, "ZZZZ", size - FRAME_SIZE)), nonce, versions };
+}
+
+/** False for most junk, at a small part of the cost of the `Fault` that decoding it would throw. */
+export function mayBeRequest(packet: Buffer): boolean {
+  return flawIn(fitsFrame(packet) ? packet.subarray(FRAME_SIZE) : packet) === undefined;
 }
 
 export function decodeRequest(packet: Uint8Array): ReceivedRequest {

@@ -7,12 +7,12 @@ export const KEY_SIZE = 32;
 export const SIGNATURE_SIZE = 64;
 
 /** What a signature covers: a context string, a zero byte and a value. */
-interface Signed {
+export interface Signed {
   readonly context: string;
   readonly value: Uint8Array;
 }
 
-function bytesOf({ context, value }: Signed): Uint8Array {
+export function bytesOf({ context, value }: Signed): Uint8Array {
   return Buffer.concat([Buffer.from(`${context}\0`), value]);
 }
 

@@ -29,6 +29,8 @@ export interface Wire {
   readonly responseContext: string;
   readonly leaf: "packet" | "nonce";
   readonly hash: Hash;
+  /** The hash's name in OpenSSL. Its digest is cut to `hashSize`. */
+  readonly hashName: "sha512" | "sha512-256";
   /** Of a hash, a nonce and a chain's `rand`. */
   readonly hashSize: 32 | 64;
   /** Implementations of the drafts split on the order of siblings in the Merkle tree. */
@@ -61,6 +63,7 @@ const rfc10049: Wire = {
   responseContext: "Roughtime v1 response signature",
   leaf: "packet",
   hash: H,
+  hashName: "sha512",
   hashSize: 32,
   acceptsMirroredPath: false,
   time: unixTime(SECOND),
@@ -92,6 +95,7 @@ const draft07: Wire = {
   version: VERSION.draft07,
   delegationContext: draft12.delegationContext,
   hash: sha512_256,
+  hashName: "sha512-256",
   time: JULIAN_TIME,
 };
 

@@ -4,7 +4,7 @@ import { errorCode } from "../input/failure.ts";
 import { createQueue } from "./queue.ts";
 import type { Responder } from "./responder.ts";
 import { createConnections } from "./tcp.ts";
-import { createUdpServer } from "./udp.ts";
+import { serveUdp } from "./udp.ts";
 
 /** Port 0 gives a port that is free for TCP, which may still be taken for UDP. */
 const MAX_PORT_PICKS = 10;
@@ -29,22 +29,18 @@ async function listen({ host, port, respond, onError }: ServerOptions): Promise<
   const tcp = createServer({ allowHalfOpen: true, noDelay: true }, connections.accept);
   await once(tcp.listen(port, host), "listening");
   const address = tcp.address() as AddressInfo;
-  const udp = createUdpServer(address.family === "IPv6" ? "udp6" : "udp4", submit);
-
-  const close = async (): Promise<void> => {
-    const closed = Promise.all([once(tcp.close(), "close"), once(udp.close(), "close")]);
+  tcp.on("error", onError);
+  const closeTcp = (): Promise<unknown> => {
     connections.closeAll();
-    await closed;
+    return once(tcp.close(), "close");
   };
   try {
-    await once(udp.bind(address.port, address.address), "listening");
+    const closeUdp = await serveUdp({ ...address, submit, onError });
+    return { address, close: async () => void (await Promise.all([closeTcp(), closeUdp()])) };
   } catch (error) {
-    await close();
+    await closeTcp();
     throw error;
   }
-  tcp.on("error", onError);
-  udp.on("error", onError);
-  return { address, close };
 }
 
 /** Serves on one port, over UDP and TCP. */

@@ -5,7 +5,7 @@ import { uint32 } from "../../src/roughtime/bytes.ts";
 import { unframe } from "../../src/roughtime/frame.ts";
 import { decodeMessage } from "../../src/roughtime/message.ts";
 import { verifyReply } from "../../src/roughtime/reply.ts";
-import { decodeRequest, encodeRequest } from "../../src/roughtime/request.ts";
+import { decodeRequest, encodeRequest, mayBeRequest } from "../../src/roughtime/request.ts";
 import { WIRES } from "../../src/roughtime/wire.ts";
 import { createQueue } from "../../src/server/queue.ts";
 import { createResponder, SERVED_WIRES } from "../../src/server/responder.ts";
@@ -49,8 +49,28 @@ it.each([
   ["a reply's TYPE", edited(packet, "TYPE", () => uint32(1))],
   ["a repeated version", offering([1, 1])],
   ["draft 7 alone", offering([0x80000007])],
-  ["fewer bytes than its reply would have", offering([1], 200)],
 ])("ignores a request with %s", (_, request) => expect(respond([request])).toEqual([undefined]));
+
+it("signs in every format, draft 7's hash included, at every size of batch", () => {
+  for (const [size, wire] of Object.values(WIRES).entries()) {
+    const requests = Array.from({ length: size + 1 }, () => requestIn(wire));
+    const only = createResponder({ rootSecretKey, now: () => MIDPOINT, wires: [wire] });
+    for (const [index, reply] of only(requests.map((request) => request.packet)).entries())
+      expect(verifyReply({ request: requests[index], reply, rootKey }).wire).toBe(wire);
+  }
+});
+
+it("tells junk from a request without decoding it", () => {
+  const behindFrame = Buffer.from(packet).fill(0xab, 12);
+  const junk = [
+    Buffer.alloc(1024),
+    Buffer.alloc(1024, "junk"),
+    behindFrame,
+    Buffer.concat([packet, uint32(0)]),
+  ];
+  expect(junk.filter(mayBeRequest)).toEqual([]);
+  expect(SERVED_WIRES.filter((wire) => !mayBeRequest(Buffer.from(requestIn(wire).packet)))).toEqual([]);
+});
 
 it("fits a full batch's largest reply in 1024 bytes", () => {
   const replies = respond(Array.from({ length: 64 }, () => requestIn(WIRES.google).packet));
@@ -68,7 +88,7 @@ it("renews its online key when the clock leaves its span, either way, and only t
   expect(certificates.map((each) => certificates.indexOf(each))).toEqual([0, 0, 2, 3, 4]);
 });
 
-it("never throws or amplifies on a changed request", () => {
+it("never throws on a changed request, and answers none that was taken for junk", () => {
   fc.assert(
     fc.property(
       fc.array(fc.tuple(fc.nat(130), fc.nat(255)), { maxLength: 4 }),
@@ -76,7 +96,7 @@ it("never throws or amplifies on a changed request", () => {
       (changes, cut) => {
         const changed = Buffer.from(packet).subarray(0, cut ?? 1024);
         for (const [place, byte] of changes) changed[place] = byte;
-        return (respond([changed])[0]?.length ?? 0) <= changed.length;
+        return respond([changed])[0] === undefined || mayBeRequest(changed);
       },
     ),
     { numRuns: 600 },
@@ -96,4 +116,20 @@ it("queues 1024 requests, sheds the rest, signs 64 at a time, and outlives a fau
   expect(batches).toEqual(Array(16).fill(64));
   expect(answers.filter(Boolean)).toHaveLength(1024 - 64);
   expect(onError).toHaveBeenCalledOnce();
+});
+
+it("shares a signature among requests that come turn after turn, up to a full batch", async () => {
+  const batches: number[] = [];
+  const submit = createQueue((packets) => {
+    batches.push(packets.length);
+    return [...packets];
+  }, console.error);
+  const answers = [];
+  for (let turn = 0; turn < 70; turn++) {
+    const next = new Promise(setImmediate);
+    answers.push(new Promise((answer) => submit(packet, answer)));
+    await next;
+  }
+  await Promise.all(answers);
+  expect(batches).toEqual([64, 6]);
 });

@@ -5,10 +5,11 @@ import { connect } from "node:net";
 import { describe, it } from "vitest";
 import { packetSplitter } from "../../src/roughtime/frame.ts";
 import { verifyReply } from "../../src/roughtime/reply.ts";
-import { encodeRequest } from "../../src/roughtime/request.ts";
+import { decodeRequest, encodeRequest } from "../../src/roughtime/request.ts";
 import { WIRES } from "../../src/roughtime/wire.ts";
+import { startServer } from "../../src/server/server.ts";
 import { later } from "../support/cleanup.ts";
-import { requestIn, rootKey, rootSecretKey } from "../support/packets.ts";
+import { edited, requestIn, rootKey, rootSecretKey } from "../support/packets.ts";
 import { server } from "../support/servers.ts";
 
 const start = async () => (await server({ rootSecretKey })).port;
@@ -52,6 +53,30 @@ describe.concurrent("the server", () => {
     const replies = await closed;
     expect(replies).toHaveLength(300);
     expect(verifyReply({ request: requests[299], reply: replies[299], rootKey }).wire).toBe(WIRES.rfc10049);
+  });
+
+  it("answers an unpadded request on TCP, with more bytes than came", async ({ expect }) => {
+    const { socket, closed } = await open(await start());
+    const request = decodeRequest(edited(sized(1024).packet, "ZZZZ", () => undefined));
+    socket.end(request.packet);
+    const [reply] = await closed;
+    expect(verifyReply({ request, reply, rootKey }).wire).toBe(WIRES.rfc10049);
+    expect(reply.length).toBeGreaterThan(request.packet.length);
+  });
+
+  it("never sends more bytes than came on UDP", async ({ expect }) => {
+    const respond = (packets) => packets.map((packet) => Buffer.alloc(packet.length === 1024 ? 1025 : 1036));
+    const { address, close } = await startServer({
+      host: "127.0.0.1",
+      port: 0,
+      respond,
+      onError: console.error,
+    });
+    later(close);
+    const client = createSocket("udp4");
+    later(() => client.close());
+    for (const size of [1024, 1036]) client.send(sized(size).packet, address.port, "127.0.0.1");
+    expect((await once(client, "message"))[0]).toHaveLength(1036);
   });
 
   it("drops a connection that sends no frame", async ({ expect }) => {
