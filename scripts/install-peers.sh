@@ -1,10 +1,19 @@
 #!/usr/bin/env bash
 # Installs the independent implementations that test/interop runs, and prints the folder of their commands.
+# With the argument `release`, it installs only an optimised roughenough server, for the benchmark.
 set -euo pipefail
 
 roughly=0.3.0
 roughenough=2.2.0
 peers=${XDG_CACHE_HOME:-$HOME/.cache}/roughtime-resource/roughly-$roughly-roughenough-$roughenough
+
+if [ "${1:-}" = release ]; then
+  if [ ! -x "$peers/release/bin/roughenough_server" ]; then
+    cargo install --quiet --root "$peers/release" "roughenough-server@$roughenough" >&2
+  fi
+  echo "$peers/release/bin"
+  exit
+fi
 
 find_python() {
   for python in python3 python3.{14,13,12} "${PYENV_ROOT:-$HOME/.pyenv}"/versions/3.*/bin/python; do
