@@ -32,6 +32,17 @@ async function packed() {
   );
 }
 
+/** npm 12 and a Node that it runs on, both from the registry, at the head of the PATH. */
+async function withNpm12() {
+  const cwd = scratchFolder();
+  writeFileSync(join(cwd, "package.json"), "{}");
+  const node = `node-${process.platform}-${process.arch}`;
+  await succeed("npm", ["install", "npm@12", `${node}@26`], { cwd });
+  // Settings that `npm run` passes down would stand in for npm 12's own defaults.
+  const env = Object.entries(process.env).filter(([name]) => !/^npm_config_allow/i.test(name));
+  return { ...Object.fromEntries(env), PATH: `${join(cwd, "node_modules/.bin")}:${process.env.PATH}` };
+}
+
 const listAt = async (time) => scratchFile(entriesOf(await servers(3, { now: clockFrom(time) })));
 
 describe.each([
@@ -105,4 +116,27 @@ describe.each([
       stdout: expect.stringMatching(/^too close to call/),
     });
   });
+});
+
+it("installs from a git URL with npm 12, once that is allowed", { timeout: INSTALL_TIMEOUT }, async () => {
+  const options = { cwd: scratchFolder(), env: await withNpm12() };
+  const url = `git+file://${await freshRepository()}`;
+  const npm = (...args) => start("npm", args, options).outcome;
+  const refused = { code: 1, stderr: expect.stringContaining("EALLOWGIT") };
+  const expectWorking = async () => {
+    const program = join(options.cwd, "node_modules/.bin/roughtime-resource");
+    const input = JSON.stringify({ version: { time: "2027-01-04T08:00:00Z" } });
+    expect((await succeed(program, ["in", "got"], { ...options, input })).stdout).toContain("1799049600");
+  };
+  writeFileSync(join(options.cwd, "package.json"), "{}");
+  expect((await npm("--version")).stdout).toMatch(/^12\./);
+
+  expect(await npm("install", url)).toMatchObject(refused);
+  await succeed("npm", ["install", "--allow-git=root", url], options);
+  await expectWorking();
+
+  expect(await npm("ci")).toMatchObject(refused);
+  writeFileSync(join(options.cwd, ".npmrc"), "allow-git=root\n");
+  await succeed("npm", ["ci"], options);
+  await expectWorking();
 });
