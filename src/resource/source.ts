@@ -13,17 +13,19 @@ import {
   type Schema,
   type ValuesOf,
 } from "../input/schema.ts";
-import { nearest, quote, tidy } from "../input/words.ts";
+import { nearest, quote } from "../input/words.ts";
 import type { CronSetting } from "../schedule/cron.ts";
 import { DAYS_FIX, parseDays } from "../schedule/days.ts";
 import { refuseConflicts, type ScheduleSettings } from "../schedule/settings.ts";
+import { MAX_BACKLOG } from "../schedule/slots.ts";
 import { UTC } from "../time/calendar.ts";
-import { DATE_FIX, instantOf, parseDate } from "../time/date.ts";
+import { DATE_FIX, instantOf, lastInstantOf, parseDate } from "../time/date.ts";
 import { durationSchema } from "../time/duration.ts";
-import { type Duration, MINUTE } from "../time/instant.ts";
+import { type Duration, MINUTE, SECOND } from "../time/instant.ts";
 import { LOCATION_FIX, parseLocation, usesNodeRules } from "../time/location.ts";
 import { type ClockTime, parseTimeOfDay, TIME_OF_DAY_FIX } from "../time/time-of-day.ts";
-import { type ClockOptions, inlineList, maxRadiusSchema, timeoutSchema } from "../trust/settings.ts";
+import type { ClockOptions } from "../trust/settings.ts";
+import { type Defaults, ROUGHTIME_FIELDS, readDefaults } from "./defaults.ts";
 
 export interface Source {
   readonly schedule: ScheduleSettings;
@@ -32,14 +34,20 @@ export interface Source {
   readonly clock: ClockOptions;
   readonly cache: Duration;
   readonly fallback: "fail" | "host";
+  /** How near the next turn must be for a check to sleep until it. */
+  readonly punctual: Duration | undefined;
   readonly debug: boolean;
+  /** As typed, even those without a value. */
+  readonly unknownKeys: readonly string[];
   readonly warnings: readonly string[];
 }
 
 const DEFAULT_CACHE: Duration = 15n * MINUTE;
 const MAX_EXPRESSIONS = 64;
 const CRON_FIX = `Write an expression such as "30 6 * * Mon-Fri", or a list of up to ${MAX_EXPRESSIONS}.`;
-const FALLBACK_FIX = 'Write "fail" or "host".';
+const DEFAULT_PUNCTUAL: Duration = 100n * SECOND;
+const PUNCTUAL_FIX = 'Write true, or a length of up to "10m": a manual build waits for the check.';
+const REGION_FIX = `Write a code such as "US" or "DE-BY", or a list. Quote Norway's "NO", which YAML reads as false.`;
 const NUMBER_AS_TIME_FIX =
   'YAML reads an unquoted 0700 as 448, and some tools read 19:00 as 1140, so quote it: "0700", "19:00" or "7:00 AM".';
 
@@ -57,10 +65,13 @@ function cron(key: CronSetting["key"]): Schema<CronSetting> {
   }, CRON_FIX);
 }
 
-function parseFallback(text: string): Source["fallback"] {
-  const word = tidy(text).toLowerCase();
-  if (word !== "fail" && word !== "host") throw new Failure(FALLBACK_FIX);
-  return word;
+function punctual(): Schema<Duration> {
+  const length = durationSchema({ least: 0n, most: 10n * MINUTE, fix: PUNCTUAL_FIX });
+  const byFlag = z.pipe(
+    flag(),
+    z.transform((on) => (on ? DEFAULT_PUNCTUAL : 0n)),
+  );
+  return z.union([byFlag, length], { error: PUNCTUAL_FIX });
 }
 
 const SCHEDULE_FIELDS = {
@@ -71,6 +82,9 @@ const SCHEDULE_FIELDS = {
   location: () => parsedText(parseLocation, LOCATION_FIX),
   initial_version: flag,
   start_after: () => parsedText(parseDate, DATE_FIX),
+  stop_after: () => parsedText(parseDate, DATE_FIX),
+  except: z.unknown,
+  except_holidays: () => parsedTexts((regions) => regions, REGION_FIX),
   align: flag,
   cron: () => cron("cron"),
   catch_up: () =>
@@ -78,6 +92,7 @@ const SCHEDULE_FIELDS = {
       least: MINUTE,
       fix: 'Checks come over a minute apart, and would miss the slot. Write "1m" at the least; "5m" is safer.',
     }),
+  backlog: () => count(MAX_BACKLOG),
   spread: () =>
     z.string({ error: "Write any text, such as the pipeline's name; quote it if it looks like a number." }),
   expression: () => cron("expression"),
@@ -86,13 +101,9 @@ const SCHEDULE_FIELDS = {
 
 const SOURCE_FIELDS = {
   ...SCHEDULE_FIELDS,
-  roughtime_servers: z.unknown,
-  roughtime_quorum: count,
-  roughtime_max_radius: maxRadiusSchema,
-  roughtime_timeout: timeoutSchema,
-  roughtime_cache: () =>
-    durationSchema({ least: 0n, fix: 'Write a length such as "15m", or "0s" to turn the cache off.' }),
-  roughtime_fallback: () => parsedText(parseFallback, FALLBACK_FIX),
+  ...ROUGHTIME_FIELDS,
+  punctual,
+  label: z.unknown,
   debug: flag,
 } satisfies Fields;
 
@@ -111,23 +122,36 @@ function scheduleOf(keys: ValuesOf<typeof SCHEDULE_FIELDS>): ScheduleSettings {
     stop: keys.stop,
     days: keys.days,
     startAfter: keys.start_after && instantOf(keys.start_after, zone),
+    stopAfter: keys.stop_after && lastInstantOf(keys.stop_after, zone),
+    except: keys.except,
+    exceptHolidays: keys.except_holidays ?? [],
     initialVersion: keys.initial_version ?? keys.fire_immediately ?? false,
     align: keys.align ?? false,
     cron: keys.cron ?? keys.expression,
     catchUp: keys.catch_up,
+    backlog: keys.backlog ?? 1,
     spread: keys.spread,
   };
 }
 
-export function parseSource(typed: Record<string, unknown>): Source {
-  const { known, unknown } = partitionKeys(typed, SOURCE_KEYS);
+/** Unknown keys are ignored, but for those that would silently leave a user unprotected. */
+function refuseRisky(typed: Record<string, unknown>, unknown: readonly string[]): void {
   const mistyped = unknown.find((key) => /^\s*roughtime/i.test(key));
   if (mistyped !== undefined) {
     throw new Failure(
       `source has the unknown key ${quote(mistyped)}, and a typo there could change whom you trust. Did you mean ${nearest(mistyped, SOURCE_KEYS)}?`,
     );
   }
-  const keys = parseFields(SOURCE_FIELDS, known, "");
+  if (Object.keys(typed).some((key) => key.trim().toLowerCase() === "gate"))
+    throw new Failure(
+      "source has the key gate, which would hold nothing back there. Move it to the params of a put.",
+    );
+}
+
+export function parseSource(typed: Record<string, unknown>, defaults: Defaults = readDefaults()): Source {
+  const { known, unknown } = partitionKeys(typed, SOURCE_KEYS);
+  refuseRisky(typed, unknown);
+  const keys = { ...defaults, ...parseFields(SOURCE_FIELDS, known, "") };
   const schedule = scheduleOf(keys);
   refuseConflicts(schedule);
 
@@ -141,17 +165,16 @@ export function parseSource(typed: Record<string, unknown>): Source {
     schedule,
     hasLocation: keys.location !== undefined,
     clock: {
-      list:
-        keys.roughtime_servers === undefined
-          ? undefined
-          : inlineList("roughtime_servers", keys.roughtime_servers),
+      list: keys.roughtime_servers,
       quorum: keys.roughtime_quorum,
       maxRadius: keys.roughtime_max_radius,
       timeout: keys.roughtime_timeout,
     },
     cache: keys.roughtime_cache ?? DEFAULT_CACHE,
     fallback: keys.roughtime_fallback ?? "fail",
+    punctual: keys.punctual || undefined,
     debug: keys.debug ?? false,
+    unknownKeys: Object.keys(typed).filter((key) => !SOURCE_KEYS.includes(key.toLowerCase())),
     warnings,
   };
 }

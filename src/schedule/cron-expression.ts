@@ -5,15 +5,19 @@ import type { Day } from "../time/calendar.ts";
 import { DAY, toMillis } from "../time/instant.ts";
 import { CRON_EXAMPLE, FIELDS, HASHED, parseFieldTexts, valuesOf } from "./cron-field.ts";
 import type { Series } from "./series.ts";
+import { parseWorkingDay, workingDaySeeker } from "./working-day.ts";
 
 export interface Cron {
   readonly hours: readonly number[];
   readonly minutes: readonly number[];
   readonly seekDay: Series["seekDay"];
+  /** Its last three fields. Expressions that share them fire on the same days. */
+  readonly dates: string;
   readonly usesSpread: boolean;
 }
 
 const MAX_LENGTH = 1024;
+const STAR = /^[*?]$/;
 const DAY_MS = toMillis(DAY);
 
 const NICKNAMES = new Map([
@@ -26,12 +30,19 @@ const NICKNAMES = new Map([
   ["@hourly", "0 * * * *"],
 ]);
 
-function daySeeker(dates: readonly string[]): Series["seekDay"] {
-  const expression = parseFieldTexts(["0", "0", ...dates]);
-  return (day: Day, direction) => {
-    expression.reset(new Date((day - direction) * DAY_MS));
-    return (direction === 1 ? expression.next() : expression.prev()).getTime() / DAY_MS;
-  };
+/** Nothing if the date never comes. */
+function daySeeker(dates: readonly string[]): Series["seekDay"] | undefined {
+  try {
+    const expression = parseFieldTexts(["0", "0", ...dates]);
+    const seekDay: Series["seekDay"] = (day, direction) => {
+      expression.reset(new Date((day - direction) * DAY_MS));
+      return (direction === 1 ? expression.next() : expression.prev()).getTime() / DAY_MS;
+    };
+    seekDay(0, 1);
+    return seekDay;
+  } catch {
+    return undefined;
+  }
 }
 
 function fieldsOf(typed: string): string[] {
@@ -56,34 +67,52 @@ function fieldsOf(typed: string): string[] {
   return fields;
 }
 
-function cronOf(texts: readonly string[], spread: string | undefined): Cron {
+function cronOf(typed: readonly string[], spread: string | undefined, isDayOff: (day: Day) => boolean): Cron {
+  const target = typed[2]?.includes("W") ? parseWorkingDay(typed[2]) : undefined;
+  const texts = target === undefined ? typed : typed.with(2, "*");
   const [minutes = [], hours = [], ...dateValues] = FIELDS.map((field, index) =>
     valuesOf(texts[index] ?? "", field, spread),
   );
+  const sorted = (values: readonly (number | string)[] = []): number[] =>
+    values.map(Number).sort((a, b) => a - b);
   // A star must stay a star: it is what makes a day field unrestricted.
-  const dates = dateValues.map((values, index) =>
-    /^[*?]$/.test(texts[index + 2] ?? "") ? "*" : values.join(),
-  );
-
-  let seekDay: Series["seekDay"];
-  try {
-    seekDay = daySeeker(dates);
-    seekDay(0, 1);
-  } catch {
+  const dates = dateValues.map((values, index) => (STAR.test(texts[index + 2] ?? "") ? "*" : values.join()));
+  const seekDay =
+    target === undefined ? daySeeker(dates) : workingDaySeeker(target, sorted(dateValues[1]), isDayOff);
+  if (seekDay === undefined) {
     throw new Failure(
       'That date never comes. Check the day against the month; for a month\'s last day write "L".',
     );
   }
-  const sorted = (values: readonly (number | string)[]): number[] => values.map(Number).sort((a, b) => a - b);
   const usesSpread = texts.some((text) => text.split(",").some((term) => HASHED.test(term)));
-  return { minutes: sorted(minutes), hours: sorted(hours), seekDay, usesSpread };
+  return {
+    minutes: sorted(minutes),
+    hours: sorted(hours),
+    seekDay,
+    dates: typed.slice(2).join(" "),
+    usesSpread,
+  };
 }
 
-/** cron-parser takes a `#` only alone, so a list of weekdays with one becomes an expression for each. */
-export function parseCron(typed: string, spread: string | undefined): Cron[] {
-  const texts = fieldsOf(typed);
-  const weekdays = texts.at(-1) ?? "";
-  return (weekdays.includes("#") ? weekdays.split(",") : [weekdays]).map((each) =>
-    cronOf(texts.with(-1, each), spread),
-  );
+/** cron-parser knows no `W`, and takes a `#` only alone, so each of them becomes an expression of its own. */
+function partsOf(texts: readonly string[]): string[][] {
+  const [, , days = "", , weekdays = ""] = texts;
+  const working = days.split(",").filter((term) => term.includes("W"));
+  const plain = days.split(",").filter((term) => !term.includes("W"));
+  const rest =
+    plain.length > 0 || !STAR.test(weekdays) ? [texts.with(2, plain.length > 0 ? plain.join() : "*")] : [];
+  return [
+    ...working.map((term) => texts.with(2, term).with(4, "*")),
+    ...rest.flatMap((fields) =>
+      (weekdays.includes("#") ? weekdays.split(",") : [weekdays]).map((each) => fields.with(4, each)),
+    ),
+  ];
+}
+
+export function parseCron(
+  typed: string,
+  spread: string | undefined,
+  isDayOff: (day: Day) => boolean,
+): Cron[] {
+  return partsOf(fieldsOf(typed)).map((texts) => cronOf(texts, spread, isDayOff));
 }

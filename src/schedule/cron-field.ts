@@ -85,11 +85,6 @@ function withoutWrap(term: string, field: Field): string {
 export function valuesOf(text: string, field: Field, spread: string | undefined): (number | string)[] {
   const values = text.split(",").flatMap((typed): (number | string)[] => {
     if (typed === "") throw new Failure(`The ${field.label} field has a stray comma. Remove it.`);
-    if (field.label === "day" && typed.includes("W")) {
-      throw new Failure(
-        'W, the nearest weekday, is not supported. For the first Monday of the month write "0 6 * * Mon#1".',
-      );
-    }
     const terms = withoutWrap(withoutHash(withoutNames(typed, field), field, spread), field).split(",");
     try {
       return terms.flatMap((term): (number | string)[] => {

@@ -3,12 +3,37 @@ import type { Zone } from "luxon";
 import { Failure } from "../input/failure.ts";
 import { complaint } from "../input/schema.ts";
 import { type Day, instantsShowing, midnightOf, offsetAt, resolve, type WallTime } from "../time/calendar.ts";
-import { ascending, MINUTE } from "../time/instant.ts";
+import { ascending, type Duration, MINUTE } from "../time/instant.ts";
 import { type Cron, parseCron } from "./cron-expression.ts";
 import type { DaySlots, Series } from "./series.ts";
 
-function seriesOf({ hours, minutes, seekDay }: Cron, zone: Zone): Series {
-  const times = hours.flatMap((hour) => minutes.map((minute) => hour * 60 + minute));
+const MINUTES_A_DAY = 1440;
+
+/** In minutes since midnight, ascending. */
+function timesOf({ hours, minutes }: Cron): number[] {
+  return hours.flatMap((hour) => minutes.map((minute) => hour * 60 + minute));
+}
+
+function leastGapOf(crons: readonly Cron[]): Duration {
+  const times = [...new Set(crons.flatMap(timesOf))].sort((a, b) => a - b);
+  const gaps = times.map((time, index) => (times[index + 1] ?? (times[0] ?? 0) + MINUTES_A_DAY) - time);
+  return BigInt(Math.min(...gaps)) * MINUTE;
+}
+
+/** Walking through many slots asks about each day again and again, and cron-parser is slow to answer. */
+function byDay<T>(compute: (day: Day) => T): (day: Day) => T {
+  const known = new Map<Day, T>();
+  return (day) => {
+    const value = known.get(day) ?? compute(day);
+    known.set(day, value);
+    return value;
+  };
+}
+
+function seriesOf(cron: Cron, all: readonly Cron[], zone: Zone): Series {
+  const { hours, dates } = cron;
+  const times = timesOf(cron);
+  const [onward, backward] = [byDay((day) => cron.seekDay(day, 1)), byDay((day) => cron.seekDay(day, -1))];
   const slotsOn = (day: Day): DaySlots => {
     const wallTime = (index: number): WallTime => midnightOf(day) + BigInt(times[index] ?? 0) * MINUTE;
     const clocksChange = offsetAt(zone, midnightOf(day - 1)) !== offsetAt(zone, midnightOf(day + 2));
@@ -18,7 +43,12 @@ function seriesOf({ hours, minutes, seekDay }: Cron, zone: Zone): Series {
     const instants = times.flatMap((_, index) => instantsShowing(zone, wallTime(index))).sort(ascending);
     return { count: instants.length, at: (index) => instants[index] ?? 0n };
   };
-  return { zone, seekDay, slotsOn };
+  return {
+    zone,
+    seekDay: (day, direction) => (direction === 1 ? onward(day) : backward(day)),
+    slotsOn: byDay(slotsOn),
+    leastGap: leastGapOf(all.filter((other) => other.dates === dates)),
+  };
 }
 
 export interface CronSetting {
@@ -31,10 +61,11 @@ export function cronSeries(
   { key, expressions }: CronSetting,
   spread: string | undefined,
   zone: Zone,
+  isDayOff: (day: Day) => boolean,
 ): Series[] {
   const parsed = expressions.flatMap((expression) => {
     try {
-      return parseCron(expression, spread);
+      return parseCron(expression, spread, isDayOff);
     } catch (error) {
       throw error instanceof Failure ? new Failure(complaint(key, expression, error.message)) : error;
     }
@@ -48,5 +79,5 @@ export function cronSeries(
       ),
     );
   }
-  return parsed.map((cron) => seriesOf(cron, zone));
+  return parsed.map((cron) => seriesOf(cron, parsed, zone));
 }

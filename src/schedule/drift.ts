@@ -2,7 +2,8 @@
 import { dayOf, offsetAt, weekdayOf } from "../time/calendar.ts";
 import { DAY, type Duration, type Instant, MINUTE, max, SECOND } from "../time/instant.ts";
 import { EVERY_DAY, type Weekdays } from "./days.ts";
-import { type ScheduleSettings, windowOf } from "./settings.ts";
+import type { ScheduleSettings } from "./settings.ts";
+import { windowOf } from "./window.ts";
 
 /** The longest that Concourse was seen to leave between two checks. */
 const CHECK_GAP: Duration = 87n * SECOND;

@@ -2,16 +2,26 @@
 import { counted } from "../input/words.ts";
 import { offsetAt } from "../time/calendar.ts";
 import { formatDuration } from "../time/duration.ts";
-import { DAY, type Instant, MINUTE } from "../time/instant.ts";
+import { ceilDiv, DAY, type Instant, MINUTE, min } from "../time/instant.ts";
 import { cronHints } from "./cron-hints.ts";
 import { alignAdvice, DAYS_OR_WEEKS, driftsOut } from "./drift.ts";
-import { type ScheduleSettings, windowOf } from "./settings.ts";
-import { isOvernight } from "./window.ts";
+import type { Series } from "./series.ts";
+import type { ScheduleSettings } from "./settings.ts";
+import { isOvernight, windowOf } from "./window.ts";
 
-export function hintsFor(settings: ScheduleSettings, now: Instant): string[] {
-  const { zone, interval, start, stop, days, align, cron, catchUp } = settings;
+/** Slots that come faster than checks need a backlog that covers the gap between two. */
+function crowdingHints({ backlog }: ScheduleSettings, series: readonly Series[]): string[] {
+  const gap = min(DAY, ...series.map(({ leastGap }) => leastGap));
+  if (BigInt(backlog) * gap >= 2n * MINUTE) return [];
+  return [
+    `checks come 61 to 87 s apart, so they skip some slots that are ${formatDuration(gap)} apart. To build every slot, write backlog: ${ceilDiv(10n * MINUTE, gap)}, with version: every on the get.`,
+  ];
+}
+
+export function hintsFor(settings: ScheduleSettings, now: Instant, series: readonly Series[] = []): string[] {
+  const { zone, interval, start, stop, days, align, cron, catchUp, startAfter, stopAfter } = settings;
   const window = windowOf(settings);
-  const hints = cronHints(cron?.expressions ?? []);
+  const hints = [...cronHints(cron?.expressions ?? []), ...crowdingHints(settings, series)];
 
   if (!align && driftsOut(settings, now)) {
     hints.push(
@@ -33,6 +43,17 @@ export function hintsFor(settings: ScheduleSettings, now: Instant): string[] {
   if (!align && window.length < 2n * MINUTE) {
     hints.push(
       `checks come 61 to 87 s apart, so they can miss a window of under two minutes. ${alignAdvice(settings)}`,
+    );
+  }
+  if (
+    !align &&
+    !cron &&
+    startAfter !== undefined &&
+    stopAfter !== undefined &&
+    stopAfter - startAfter < 2n * MINUTE
+  ) {
+    hints.push(
+      "checks come 61 to 87 s apart, so they can miss the time between start_after and stop_after. Put stop_after 5m or more later.",
     );
   }
   if (!align && isOvernight(window) && days !== undefined && days.size < 7) {

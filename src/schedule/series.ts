@@ -3,8 +3,7 @@
 import { sha256 } from "@noble/hashes/sha2.js";
 import type { Zone } from "luxon";
 import { type Day, dayOf } from "../time/calendar.ts";
-import type { Instant } from "../time/instant.ts";
-import { countPassed } from "../time/instant.ts";
+import { countPassed, type Duration, type Instant } from "../time/instant.ts";
 
 /** One day's slots, ascending. They are computed on demand, since a day may have 86,400. */
 export interface DaySlots {
@@ -22,6 +21,8 @@ export interface Series {
   /** The first day that has slots, going from `day`, included, in `direction`. */
   readonly seekDay: (day: Day, direction: Direction) => Day;
   readonly slotsOn: (day: Day) => DaySlots;
+  /** The least time between two slots, clock changes aside, if that is under a day. */
+  readonly leastGap: Duration;
 }
 
 export interface Slot {

@@ -1,4 +1,4 @@
-// From the schedule keys of a source to a schedule.
+// The schedule keys of a source.
 import type { Zone } from "luxon";
 import { Failure } from "../input/failure.ts";
 import { listed } from "../input/words.ts";
@@ -6,10 +6,8 @@ import type { Duration, Instant } from "../time/instant.ts";
 import type { ClockTime } from "../time/time-of-day.ts";
 import type { CronSetting } from "./cron.ts";
 import type { Weekdays } from "./days.ts";
-import { slotSchedule } from "./slots.ts";
-import { stockSchedule } from "./stock.ts";
+import { buildTimetable } from "./timetable.ts";
 import type { Schedule } from "./turn.ts";
-import { type Window, windowBetween } from "./window.ts";
 
 export interface ScheduleSettings {
   readonly zone: Zone;
@@ -18,10 +16,16 @@ export interface ScheduleSettings {
   readonly stop: ClockTime | undefined;
   readonly days: Weekdays | undefined;
   readonly startAfter: Instant | undefined;
+  /** The last instant that a version may have. */
+  readonly stopAfter: Instant | undefined;
+  /** As typed. Like `cron` and the regions, it is read by code that only its users load. */
+  readonly except: unknown;
+  readonly exceptHolidays: readonly string[];
   readonly initialVersion: boolean;
   readonly align: boolean;
   readonly cron: CronSetting | undefined;
   readonly catchUp: Duration | undefined;
+  readonly backlog: number;
   readonly spread: string | undefined;
 }
 
@@ -34,6 +38,9 @@ export function refuseConflicts({
   align,
   cron,
   catchUp,
+  backlog,
+  startAfter,
+  stopAfter,
   spread,
 }: ScheduleSettings): void {
   const rivals = Object.entries({ interval, start, stop, days, align: align || undefined })
@@ -50,7 +57,12 @@ export function refuseConflicts({
       `${given} is set without ${missing}. A window needs both: add ${missing}, or drop ${given}.`,
     );
   }
-  for (const [key, value] of Object.entries({ catch_up: catchUp, spread })) {
+  if (startAfter !== undefined && stopAfter !== undefined && stopAfter < startAfter)
+    throw new Failure(
+      "stop_after is before start_after, so nothing could ever fire. Swap them, or drop one.",
+    );
+  const forSlots = { catch_up: catchUp, spread, backlog: backlog > 1 ? backlog : undefined };
+  for (const [key, value] of Object.entries(forSlots)) {
     if (value !== undefined && !align && cron === undefined) {
       throw new Failure(
         `${key} applies to slots, and this source has none. Add align: true or cron, or drop ${key}.`,
@@ -59,18 +71,6 @@ export function refuseConflicts({
   }
 }
 
-export function windowOf({ start, stop }: ScheduleSettings): Window {
-  return windowBetween(start?.sinceMidnight ?? 0n, stop?.sinceMidnight ?? 0n);
-}
-
-/** Each kind of slot is loaded only for a source that has it. */
 export async function buildSchedule(settings: ScheduleSettings): Promise<Schedule> {
-  if (settings.cron !== undefined) {
-    const { cronSeries } = await import("./cron.ts");
-    return slotSchedule({ ...settings, series: cronSeries(settings.cron, settings.spread, settings.zone) });
-  }
-  const rule = { ...settings, window: windowOf(settings) };
-  if (!settings.align) return stockSchedule(rule);
-  const { alignedSeries } = await import("./align.ts");
-  return slotSchedule({ ...settings, series: [alignedSeries(rule)] });
+  return (await buildTimetable(settings)).schedule;
 }

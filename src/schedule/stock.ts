@@ -12,6 +12,7 @@ interface StockRule {
   readonly days: Weekdays | undefined;
   readonly interval: Duration | undefined;
   readonly startAfter: Instant | undefined;
+  readonly stopAfter: Instant | undefined;
   readonly initialVersion: boolean;
 }
 
@@ -28,8 +29,9 @@ function partsOf(span: Span, day: Day, { window, zone }: StockRule): (Span & { d
 
 export function stockSchedule(rule: StockRule): Schedule {
   const { zone, window, days = EVERY_DAY, interval, startAfter, initialVersion } = rule;
+  const last = min(rule.stopAfter ?? END_OF_TIME, END_OF_TIME - 1n);
   return (previous, from) => {
-    if (previous === undefined && initialVersion) return { kind: "moment", at: from, cap: END_OF_TIME - 1n };
+    if (previous === undefined && initialVersion) return { kind: "moment", at: from, cap: last };
     const afterPrevious = previous === undefined ? from : previous + max(interval ?? 0n, 1n);
     const earliest = max(from, afterPrevious, startAfter ?? from);
 
@@ -39,9 +41,9 @@ export function stockSchedule(rule: StockRule): Schedule {
       if (interval === undefined && previous !== undefined && previous >= span.open) continue;
       for (const part of partsOf(span, day, rule)) {
         const at = max(earliest, part.open);
-        if (at >= END_OF_TIME) return undefined;
+        if (at > last) return undefined;
         if (at < part.close && days.has(weekdayOf(part.day)))
-          return { kind: "moment", at, cap: part.close - 1n };
+          return { kind: "moment", at, cap: min(part.close - 1n, last) };
       }
     }
   };

@@ -7,7 +7,15 @@ export type Turn =
   /** The version is the time of the check, but no later than `cap`, or it would use up the next turn. */
   | { readonly kind: "moment"; readonly at: Instant; readonly cap: Instant };
 
-/** Gives the first turn at or after `from`, or nothing if none comes before the year 10000. */
+/** What a check emits for a turn. */
+export interface Yield {
+  /** One, or with `backlog` several, oldest first. */
+  readonly versions: readonly Instant[];
+  /** How many slots it passes over, and the fix. */
+  readonly skipped: string | undefined;
+}
+
+/** Gives the first turn at or after `from`, or nothing if none ever comes. */
 export type Schedule = (previous: Instant | undefined, from: Instant) => Turn | undefined;
 
 /** The version that a turn yields to a check at `now`. */

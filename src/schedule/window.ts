@@ -1,6 +1,7 @@
 import type { Zone } from "luxon";
 import { type Day, midnightOf, resolve } from "../time/calendar.ts";
 import { DAY, type Duration, type Instant, MINUTE, max, min } from "../time/instant.ts";
+import type { ClockTime } from "../time/time-of-day.ts";
 
 /** A window on the wall clock, which opens every day. */
 export interface Window {
@@ -18,8 +19,9 @@ export interface Span {
 /** What a gap must leave of a window, so that checks still find it. */
 const MIN_CUT_LENGTH: Duration = 30n * MINUTE;
 
-/** A `stop` that is not after `start` falls on the next day. */
-export function windowBetween(start: Duration, stop: Duration): Window {
+/** A `stop` that is not after `start` falls on the next day. With neither, the window is the whole day. */
+export function windowOf(keys: Readonly<Record<"start" | "stop", ClockTime | undefined>>): Window {
+  const [start, stop] = [keys.start?.sinceMidnight ?? 0n, keys.stop?.sinceMidnight ?? 0n];
   return { start, length: stop > start ? stop - start : stop - start + DAY };
 }
 

@@ -49,6 +49,12 @@ export function dayOfDate(year: number, month: number, day: number): Day | undef
   return date.getUTCMonth() === month - 1 && date.getUTCDate() === day ? millis / toMillis(DAY) : undefined;
 }
 
+/** `month` counts from 1. */
+export function dateOfDay(day: Day): { readonly year: number; readonly month: number; readonly day: number } {
+  const date = new Date(day * toMillis(DAY));
+  return { year: date.getUTCFullYear(), month: date.getUTCMonth() + 1, day: date.getUTCDate() };
+}
+
 export function offsetAt(zone: Zone, instant: Instant): Duration {
   return BigInt(Math.round(zone.offset(toMillis(instant)) * 60)) * SECOND;
 }

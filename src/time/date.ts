@@ -2,7 +2,7 @@ import type { Zone } from "luxon";
 import { Failure } from "../input/failure.ts";
 import { tidy } from "../input/words.ts";
 import { dayOfDate, midnightOf, resolve, type WallTime } from "./calendar.ts";
-import type { Duration, Instant } from "./instant.ts";
+import { DAY, type Duration, type Instant } from "./instant.ts";
 import { monthNamed } from "./names.ts";
 import { parseClockTime } from "./time-of-day.ts";
 
@@ -10,6 +10,7 @@ import { parseClockTime } from "./time-of-day.ts";
 interface TypedDate {
   readonly wall: WallTime;
   readonly offset: Duration | undefined;
+  readonly hasTime: boolean;
 }
 
 export const DATE_FIX = 'Write a date such as "2027-01-31" or "2027-01-31T09:00:00".';
@@ -29,19 +30,19 @@ export function parseDate(typed: string): TypedDate {
   if (/^\d\d?[-/.]\d\d?[-/.]\d/.test(text)) {
     throw new Failure(`It is unclear which number is the day and which the month. ${DATE_FIX}`);
   }
-  const {
-    year,
-    month,
-    day,
-    time = "0",
-  } = DATE_FORMS.map((form) => form.exec(text)?.groups).find(Boolean) ?? {};
-  const clock = month === undefined ? undefined : parseClockTime(time);
+  const { year, month, day, time } = DATE_FORMS.map((form) => form.exec(text)?.groups).find(Boolean) ?? {};
+  const clock = month === undefined ? undefined : parseClockTime(time ?? "0");
   if (month === undefined || clock === undefined) throw new Failure(DATE_FIX);
   const date = dayOfDate(Number(year), monthNumber(month), Number(day));
   if (date === undefined) throw new Failure(`There is no such date. ${DATE_FIX}`);
-  return { wall: midnightOf(date) + clock.sinceMidnight, offset: clock.offset };
+  return { wall: midnightOf(date) + clock.sinceMidnight, offset: clock.offset, hasTime: time !== undefined };
 }
 
 export function instantOf({ wall, offset }: TypedDate, zone: Zone): Instant {
   return offset === undefined ? resolve(zone, wall) : wall - offset;
+}
+
+/** A date alone includes its whole day. */
+export function lastInstantOf(date: TypedDate, zone: Zone): Instant {
+  return date.hasTime ? instantOf(date, zone) : resolve(zone, date.wall + DAY) - 1n;
 }

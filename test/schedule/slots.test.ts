@@ -146,14 +146,13 @@ describe("lateness", () => {
   it.each([{ cron: "* * * * *" }, { align: true, interval: "1s" }, { interval: "1m" }])(
     "a version 50 years old costs %j no more than yesterday's",
     async (source) => {
-      const { check, zone } = await timer({ ...source, location: "Europe/Berlin" });
-      const lookups = vi.spyOn(zone, "offset");
-      const cost = (previous) => {
-        lookups.mockClear();
+      const cost = async (previous) => {
+        const { check, zone } = await timer({ ...source, location: "Europe/Berlin" });
+        const lookups = vi.spyOn(zone, "offset");
         expect(check(previous, "2027-01-04T09:00:00Z")).toBe("2027-01-04T10:00:00+01:00");
         return lookups.mock.calls.length;
       };
-      expect(cost("1977-01-03T09:00:00Z")).toBe(cost(yesterday));
+      expect(await cost("1977-01-03T09:00:00Z")).toBe(await cost(yesterday));
     },
   );
 });
@@ -237,7 +236,9 @@ describe("cron", () => {
     [{ cron: "0 0 6 * * *" }, "6 fields; seconds and years are not supported"],
     [{ cron: "0 0 6 * * * 2027" }, "7 fields"],
     [{ cron: "" }, "0 fields"],
-    [{ cron: "0 6 15W * *" }, "W, the nearest weekday, is not supported"],
+    [{ cron: "0 6 1-5W * *" }, '"1-5W" is no form of W'],
+    [{ cron: "0 6 32W * *" }, '"32W" is no form of W'],
+    [{ cron: "0 6 30W 2 *" }, "That date never comes"],
     [{ cron: "0 6 30 2 *" }, "That date never comes"],
     [{ cron: "60 6 * * *" }, 'The minute field cannot be "60"'],
     [{ cron: "0, 6 * * *" }, "The minute field has a stray comma"],
