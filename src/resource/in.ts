@@ -5,6 +5,7 @@ import { unwritable } from "../input/document.ts";
 import { type Fields, flag, mapping } from "../input/schema.ts";
 import { floorDiv, SECOND } from "../time/instant.ts";
 import { formatStockTimestamp } from "../time/rfc3339.ts";
+import { guardGet, SOAK_FIELDS } from "./gate/params.ts";
 import { freshTime, logTime } from "./known-time.ts";
 import { parseParams, type Request, type Response, responseOf } from "./request.ts";
 import type { Source } from "./source.ts";
@@ -15,9 +16,10 @@ const OWN_FILES = ["input", "timestamp", "epoch", "rfc3339", "proof.json"];
 /** A get's metadata becomes build variables, whose names must be identifiers. */
 const IDENTIFIER = /^[A-Za-z_]\w*$/;
 
-const PARAMS = {
+export const GET_PARAMS = {
   formats: () => mapping('Write file names and patterns, such as {tag: "%Y%m%d-%H%M"}.'),
   proof: flag,
+  ...SOAK_FIELDS,
 } satisfies Fields;
 
 async function currentVersion(source: Source): Promise<Version> {
@@ -44,9 +46,11 @@ export async function get(
   { raw, source, version: wanted, params }: Request,
   folder: string,
 ): Promise<Response> {
-  const { formats: patterns, proof } = parseParams(PARAMS, params);
+  guardGet(params);
+  const { formats: patterns, proof, min_age: minAge } = parseParams(GET_PARAMS, params);
   const formats = patterns ? (await import("./formats.ts")).parseFormats(patterns, OWN_FILES) : [];
   const version = wanted ?? (await currentVersion(source));
+  if (minAge !== undefined) await (await import("./gate/hold.ts")).soak(source, version, minAge);
 
   const local = { instant: version.instant, zone: source.hasLocation ? source.schedule.zone : version.zone };
   const values = new Map([
@@ -62,7 +66,10 @@ export async function get(
   }
   writeFiles(folder, files);
   const variables = [...values].filter(([name]) => IDENTIFIER.test(name));
-  // The mark comes last, so that a format of the same name cannot hide it.
-  const marks = isUnverified(version.fields) ? Object.entries(UNVERIFIED) : [];
-  return responseOf(version, new Map([...variables, ...marks]));
+  // A get's metadata replaces a put's. These come last, so that a format of the same name cannot hide them.
+  const cautions = {
+    ...(isUnverified(version.fields) && UNVERIFIED),
+    ...(version.fields.override !== undefined && { gate: "overridden" }),
+  };
+  return responseOf(version, new Map([...variables, ...Object.entries(cautions)]));
 }

@@ -2,32 +2,44 @@ import * as z from "zod/mini";
 import { advance, formatOffset, hostSkew, uncertaintyOf } from "../clock/reading.ts";
 import type { Fields } from "../input/schema.ts";
 import { formatDuration } from "../time/duration.ts";
+import type { Passage } from "./gate/hold.ts";
+import { GATE_FIELDS, guardPut } from "./gate/params.ts";
 import { freshTime, logTime } from "./known-time.ts";
 import { parseParams, type Request, type Response, responseOf } from "./request.ts";
+import { SOURCE_KEYS, type Source } from "./source.ts";
 import { newVersion, UNVERIFIED } from "./version.ts";
 
 const STAMP_FIX = 'Write the path of one file, such as "build/app.tgz".';
 
-const PARAMS = {
+export const PUT_PARAMS = {
   stamp: () => z.string({ error: STAMP_FIX }).check(z.minLength(1, { error: STAMP_FIX })),
+  ...GATE_FIELDS,
 } satisfies Fields;
 
-export async function put({ source, params }: Request, folder: string): Promise<Response> {
-  const { stamp } = parseParams(PARAMS, params);
-  // The file is hashed first, so that the version's time is one at which it existed whole.
-  const extra =
-    stamp === undefined ? undefined : { sha512: await (await import("./stamp.ts")).stampOf(stamp, folder) };
+async function passAtOnce(source: Source): Promise<Passage> {
   const time = await freshTime(source);
   logTime(time, source.schedule.zone);
+  return { reading: { ...advance(time.reading), signers: time.signers }, override: undefined };
+}
 
-  const now = advance(time.reading);
-  const verified = time.origin !== "host";
+export async function put({ source, typedSource, params }: Request, folder: string): Promise<Response> {
+  guardPut({ typed: params, names: Object.keys(PUT_PARAMS) }, { typed: typedSource, names: SOURCE_KEYS });
+  const { stamp, ...gateParams } = parseParams(PUT_PARAMS, params);
+  const isGated = gateParams.gate !== undefined;
+  // The file is hashed first, so that the version's time is one at which it existed whole.
+  const sha512 = stamp && (await (await import("./stamp.ts")).stampOf(stamp, folder));
+  const { reading, override } = isGated
+    ? await (await import("./gate/hold.ts")).passGate(source, gateParams, folder)
+    : await passAtOnce(source);
+
+  const verified = reading.signers.length > 0;
+  const marks = { ...(sha512 && { sha512 }), ...(override && { override }), ...(!verified && UNVERIFIED) };
   const metadata = {
     verified: String(verified),
-    uncertainty: verified ? formatDuration(uncertaintyOf(now)) : "unknown",
-    servers: verified ? time.signers.join(", ") : "none",
-    host_skew: verified ? formatOffset(hostSkew(now).offset) : "unknown",
+    uncertainty: verified ? formatDuration(uncertaintyOf(reading)) : "unknown",
+    servers: verified ? reading.signers.join(", ") : "none",
+    host_skew: verified ? formatOffset(hostSkew(reading).offset) : "unknown",
+    ...(isGated && { gate: override === undefined ? "open" : "overridden" }),
   };
-  const version = newVersion(now.estimate, source.schedule.zone, { ...extra, ...(!verified && UNVERIFIED) });
-  return responseOf(version, Object.entries(metadata));
+  return responseOf(newVersion(reading.estimate, source.schedule.zone, marks), Object.entries(metadata));
 }

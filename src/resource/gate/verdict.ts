@@ -1,0 +1,84 @@
+// Whether a build may pass, by a reading of the time. It reads no clock.
+import type { Zone } from "luxon";
+import { type Reading, uncertaintyOf } from "../../clock/reading.ts";
+import type { OpenTime } from "../../schedule/open.ts";
+import { formatDistance, formatDuration } from "../../time/duration.ts";
+import { type Duration, END_OF_TIME, type Instant } from "../../time/instant.ts";
+import { formatForPeople } from "../../time/rfc3339.ts";
+
+/** `reason` is a whole statement for the log. */
+export type Verdict =
+  | { readonly kind: "open" | "overridden" | "never"; readonly reason: string }
+  | { readonly kind: "closed"; readonly reason: string; readonly until: Instant };
+
+export interface Gate {
+  readonly openTime: OpenTime;
+  readonly zone: Zone;
+  readonly runway: Duration;
+  readonly override: string | undefined;
+}
+
+export type Signed = Reading & { readonly signers: readonly string[] };
+
+const isVerified = ({ signers }: Signed): boolean => signers.length > 0;
+
+const UNVERIFIED: Verdict = { kind: "never", reason: "the time is the host's, which is not verified" };
+
+function when(instant: Instant, { estimate }: Reading, zone: Zone): string {
+  return `${formatForPeople(instant, zone)}, ${instant > estimate ? formatDistance(instant - estimate) : "any moment now"}`;
+}
+
+/** Why some part of the reading, or of the runway after it, is not open. */
+function obstacle({ openTime, zone, runway }: Gate, reading: Reading): string {
+  const doubt = `the time is known only to ±${formatDuration(uncertaintyOf(reading))}`;
+  const span = openTime.next(reading.earliest);
+  if (span.kind === "never" || span.open > reading.earliest) {
+    const why = openTime.whyClosed(reading.earliest);
+    return span.kind === "open" && span.open <= reading.latest
+      ? `${doubt}, so it may still be ${why}`
+      : `it is ${why}`;
+  }
+  const needs = [
+    ...(runway > 0n ? [`the runway is ${formatDuration(runway)}`] : []),
+    ...(reading.earliest + runway < span.close ? [doubt] : []),
+  ];
+  return `${needs.join(", ")}, and from ${formatForPeople(span.close, zone)} it is ${openTime.whyClosed(span.close)}`;
+}
+
+function judgeOpenTime(gate: Gate, reading: Reading): Verdict {
+  const { openTime, zone, runway } = gate;
+  const { earliest, latest } = reading;
+  const span = openTime.next(earliest, latest - earliest + runway);
+  if (span.kind === "never") {
+    const enough = runway > 0n ? ` for a runway of ${formatDuration(runway)}` : "";
+    return { kind: "never", reason: `the gate will never open${enough}: ${span.reason}` };
+  }
+  if (span.open === earliest) {
+    const end =
+      span.close < END_OF_TIME ? `until ${when(span.close, reading, zone)}` : "with no end in sight";
+    return { kind: "open", reason: `the gate is open ${end}` };
+  }
+  const reason = `the gate is closed: ${obstacle(gate, reading)}. It opens at ${when(span.open, reading, zone)}`;
+  return { kind: "closed", reason, until: span.open };
+}
+
+/** All of the reading must be open, and the runway after it. Being unsure means closed. */
+export function judgeGate(gate: Gate, reading: Signed): Verdict {
+  const verdict = isVerified(reading) ? judgeOpenTime(gate, reading) : UNVERIFIED;
+  if (verdict.kind === "open" || gate.override === undefined) return verdict;
+  return { kind: "overridden", reason: verdict.reason };
+}
+
+export interface Soak {
+  /** The version's time. */
+  readonly since: Instant;
+  readonly minAge: Duration;
+  readonly zone: Zone;
+}
+
+export function judgeAge({ since, minAge, zone }: Soak, reading: Signed): Verdict {
+  if (!isVerified(reading)) return UNVERIFIED;
+  const [until, age] = [since + minAge, formatDuration(minAge)];
+  if (reading.earliest >= until) return { kind: "open", reason: `the version is at least ${age} old` };
+  return { kind: "closed", reason: `the version will be ${age} old at ${when(until, reading, zone)}`, until };
+}

@@ -1,0 +1,267 @@
+import { createHash } from "node:crypto";
+import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, it, vi } from "vitest";
+import { scratchFile, scratchFolder } from "../support/cleanup.ts";
+import { ROOT } from "../support/data.ts";
+import { expectRefusal, hostClockOffBy, launch, metadataOf, run, step } from "../support/run.ts";
+import { clockFrom, closedServer, entriesOf, server, udpServer } from "../support/servers.ts";
+import { at } from "../support/time.ts";
+
+const HOURS = { start: "9am", stop: "4pm", days: "Mon-Thu", location: "Europe/Berlin" };
+const sourceAt = async (time, keys = HOURS) => ({
+  ...keys,
+  roughtime_servers: entriesOf([await server({ now: clockFrom(time) })]),
+});
+const open = await sourceAt("2041-06-03T12:00:00+02:00");
+const closed = await sourceAt("2041-06-03T20:00:00+02:00");
+const offline = {
+  roughtime_fallback: "host",
+  roughtime_timeout: "1s",
+  roughtime_servers: entriesOf([await closedServer()]),
+};
+
+function buildWith(freezes = "") {
+  const folder = scratchFolder();
+  mkdirSync(join(folder, "policy"));
+  writeFileSync(join(folder, "policy/freezes.yml"), freezes);
+  return folder;
+}
+const put = (source, params, folder = buildWith()) => run("out", { source, params }, { args: [folder] });
+
+/** Starts a step, and gives it back once its log shows `text`. */
+async function launchUntil(name, request, text) {
+  const started = launch(name, request, { args: [scratchFolder()] });
+  let stderr = "";
+  started.child.stderr.on("data", (more) => {
+    stderr += more;
+  });
+  await vi.waitFor(() => expect(stderr).toMatch(text), 30_000);
+  return started;
+}
+
+describe("gate: fail", () => {
+  it("passes when it is open, by the servers' time alone, and stamps beside it", async () => {
+    const request = { source: open, params: { gate: "fail", runway: "30m", stamp: "policy/*" } };
+    const { output, stderr } = await step("out", request, {
+      args: [buildWith("app")],
+      env: hostClockOffBy(43_200_000),
+    });
+    const sha512 = createHash("sha512").update("app").digest("hex");
+    expect(output.version).toEqual({ time: expect.stringMatching(/^2041-06-03T12:0/), sha512 });
+    expect(metadataOf(output)).toMatchObject({ gate: "open", verified: "true" });
+    expect(stderr).toContain("open until 2041-06-03 16:00:00 +02:00");
+  });
+
+  it("says why it is closed, and when it opens", async () => {
+    expectRefusal(
+      await put(closed, { gate: "fail" }),
+      /outside the window.*opens at 2041-06-04 09:00:00 \+02:00/,
+    );
+    expectRefusal(
+      await put(open, { gate: "fail", runway: "5h" }),
+      /the runway is 5h.*opens at 2041-06-04 09:00/,
+    );
+    const holiday = await sourceAt("2041-10-03T12:00:00+02:00", { ...HOURS, except_holidays: "DE-BE" });
+    expectRefusal(
+      await put(holiday, { gate: "fail" }),
+      /(National|Unity|Einheit).*opens at 2041-10-07 09:00/,
+    );
+  });
+
+  it("never falls back to the host's clock", async () => {
+    const outcome = await put(offline, { gate: "fail" });
+    expectRefusal(outcome, "no quorum");
+  });
+
+  it("is no part of a put without it", async () => {
+    const { output } = await step("out", {
+      source: { ...closed, dummy: 1 },
+      params: { date: "x", etag: "y" },
+    });
+    expect(metadataOf(output)).not.toHaveProperty("gate");
+  });
+});
+
+describe.concurrent("gate: wait", () => {
+  it("sleeps until the gate is open for certain", async () => {
+    const source = await sourceAt("2041-06-03T08:59:59+02:00");
+    const { output, stderr } = await step("out", { source, params: { gate: "wait" } });
+    expect(stderr).toMatch(/waiting.*opens at 2041-06-03 09:00:00 \+02:00[\s\S]*\ntime [\s\S]*is open until/);
+    expect(at(output.version.time)).toBeGreaterThanOrEqual(at("2041-06-03T09:00:02+02:00"));
+  });
+
+  it("rides out an outage", async () => {
+    let isUp = false;
+    const flaky = await udpServer(({ reply, send }) => isUp && send(reply));
+    const source = { ...offline, roughtime_servers: entriesOf([flaky]) };
+    const { outcome } = await launchUntil("out", { source, params: { gate: "wait" } }, "tries again in 5s");
+    isUp = true;
+    expect(metadataOf(JSON.parse((await outcome).stdout))).toMatchObject({ gate: "open", verified: "true" });
+  });
+
+  it("ends on an abort, with no version", async () => {
+    const { child, outcome } = await launchUntil(
+      "out",
+      { source: closed, params: { gate: "wait" } },
+      "waiting",
+    );
+    child.kill("SIGTERM");
+    expect(await outcome).toMatchObject({ code: 143, stdout: "" });
+  });
+
+  it("fails at once if it will never open", async () => {
+    const frozen = { ...open, except: { from: "2041-01-01", reason: "incident" } };
+    expectRefusal(await put(frozen, { gate: "wait" }), /never open.*incident/);
+    expectRefusal(await put(open, { gate: "wait", runway: "8h" }), /never open for a runway of 8h.*7h/);
+  });
+});
+
+describe("override", () => {
+  it.each(["fail", "wait"])("lets a build through gate: %s, and is kept in the version", async (gate) => {
+    const { output } = await step("out", { source: closed, params: { gate, override: "Störung #7\n" } });
+    expect([output.version.override, metadataOf(output).gate]).toEqual(["Störung #7", "overridden"]);
+    const got = await step("in", { source: closed, version: output.version });
+    expect([got.output.version, metadataOf(got.output).gate]).toEqual([output.version, "overridden"]);
+  });
+
+  it("leaves no mark where the gate is open", async () => {
+    const { output } = await step("out", { source: open, params: { gate: "fail", override: "hotfix" } });
+    expect([output.version.override, metadataOf(output).gate]).toEqual([undefined, "open"]);
+  });
+
+  it("allows the fallback, and says so", async () => {
+    const { output } = await step("out", { source: offline, params: { gate: "fail", override: "outage" } });
+    expect(output.version).toMatchObject({ override: "outage", verified: "false" });
+  });
+
+  it.each([null, "", " \u200b\n", true, false, "true", "False", " no\n", "off", "y", "0", "null"])(
+    "%j is none",
+    async (override) => expectRefusal(await put(closed, { gate: "fail", override }), "the gate is closed"),
+  );
+});
+
+describe("except_file", () => {
+  const params = { gate: "fail", except_file: "policy/*.yml" };
+  const list = "# Frozen\n- { from: 2041-06-01, to: 2041-06-04, reason: Zählung }\n";
+
+  it.each([
+    ["YAML", list],
+    ["JSON", '[{"from": "2041-06-01", "to": "2041-06-04", "reason": "Zählung"}]'],
+    ["UTF-16 and CRLF", Buffer.from(`\ufeff${list.replaceAll("\n", "\r\n")}`, "utf16le")],
+    ["Latin-1 and CR", Buffer.from(list.replaceAll("\n", "\r"), "latin1")],
+  ])("closes the gate, in %s, together with the source's except", async (_, content) => {
+    const outcome = await put({ ...open, except: "2041-06-05" }, params, buildWith(content));
+    expectRefusal(outcome, /Zählung.*opens at 2041-06-06 09:00/);
+  });
+
+  it.each(["", "# none\n", "[]", "- 2041-06-04"])("leaves it open with %j", async (content) => {
+    expect((await put(open, params, buildWith(content))).code).toBe(0);
+  });
+
+  it.each([
+    ["except: [2041-06-03]", "got an object. Write a list"],
+    ["- 2041-06-04\n- { form: 2041-06-03 }", '"policy/freezes.yml"[1] has the unknown key "form"'],
+    ["- 2041-06-04\n---\n- 2041-06-03", "2 YAML documents"],
+    ["- 2041-06-04\n-\n", '"policy/freezes.yml"[1]'],
+  ])("is refused as %j", async (content, message) => {
+    expectRefusal(await put(open, params, buildWith(content)), message);
+  });
+
+  it("must be there, even with an override, and in the build's folder", async () => {
+    expectRefusal(
+      await put(open, { ...params, override: "hotfix" }, scratchFolder()),
+      /params.except_file.*No file/,
+    );
+    const folder = scratchFolder();
+    symlinkSync(scratchFile("[]"), join(folder, "link.yml"));
+    expectRefusal(
+      await put(open, { gate: "fail", except_file: "link.yml" }, folder),
+      "out of the build's folder",
+    );
+  });
+
+  it("alone loads the YAML parser", () => {
+    const hasParser = (name) =>
+      readFileSync(join(ROOT, "assets/lib", name), "utf8").includes("YAML documents");
+    expect(["out.js", "hold.js", "except-file.js"].filter(hasParser)).toEqual(["except-file.js"]);
+  });
+});
+
+describe("a mistake never opens the gate", () => {
+  it.each([
+    [{ gate: null }, "params.gate: got nothing"],
+    [{ gate: "" }, 'Write "wait" or "fail"'],
+    [{ gate: false }, 'Write "wait" or "fail"'],
+    [{ gate: "fail", Gate: null }, "in two spellings"],
+    [{ gate: "fail", runwya: "1h" }, "Did you mean runway?"],
+    [{ gate: "fail", other: null }, 'unknown key "other"'],
+    [{ gate: "fail", runway: "-1h" }, "zero or more"],
+    [{ gate: "fail", runway: null }, "params.runway: got nothing"],
+    [{ gate: "fail", except_file: null }, "params.except_file: got nothing"],
+    [{ gate: "fail", except_file: "" }, "path of one file"],
+    [{ gate: "fail", override: 1234 }, "a reason as text"],
+    [{ runway: "1h" }, "without gate"],
+    [{ except_file: "policy/freezes.yml" }, "without gate"],
+    [{ override: "" }, "without gate"],
+    [{ min_age: "1h" }, "belongs to a get"],
+    [{ gates: "wait" }, "Did you mean gate?"],
+    [{ "gate:wait": null }, "Did you mean gate?"],
+    ...["agte", "tage", "eatg", "gtae", "geta", "GAET", "gate "].map((key) => [
+      { [key]: null },
+      "Did you mean gate?",
+    ]),
+  ])("in a put's params: %j", async (params, message) => expectRefusal(await put(open, params), message));
+
+  it.each([
+    [{ ...open, excpet: "2041-06-03" }, "Did you mean except?"],
+    [{ ...open, except: "Oct 1", 2041: null }, 'unknown key "2041"'],
+    [{ ...open, except: "2041-06-03", Except: [] }, "in two spellings"],
+    [{ ...open, gate: "wait" }, /gate.*put/],
+    [{ cron: "* * * * *", roughtime_servers: open.roughtime_servers }, "no windows"],
+  ])("in the source (%#)", async (source, message) =>
+    expectRefusal(await put(source, { gate: "fail" }), message),
+  );
+
+  it.each([
+    [{ gate: "wait" }, "belongs to a put"],
+    [{ GATE: null }, "belongs to a put"],
+    [{ runway: "1h" }, "belongs to a put"],
+    [{ min_age: null }, "got nothing"],
+    [{ minAge: "1h" }, "Did you mean min_age?"],
+    [{ min_age: 60 }, "with a unit"],
+  ])("in a get's params: %j", async (params, message) => {
+    const request = { source: open, version: { time: "2041-01-01T00:00:00Z" }, params };
+    expectRefusal(await run("in", request, { args: [scratchFolder()] }), message);
+  });
+});
+
+describe.concurrent("min_age", () => {
+  const params = { min_age: "1h" };
+
+  it("waits until the version is that old for certain", async () => {
+    const source = await sourceAt("2041-06-03T12:59:59Z", {});
+    const version = { time: "2041-06-03T12:00:00Z" };
+    const { output, stderr } = await step("in", { source, version, params });
+    expect(output.version).toEqual(version);
+    expect(stderr).toMatch(
+      /waiting.* 1h old at 2041-06-03 13:00:00 UTC[\s\S]*\ntime +2041-06-03 13:00:(0[2-9]|[1-5]).*\n[\s\S]*at least 1h old/,
+    );
+  });
+
+  it("refuses a version that is marked unverified, and writes nothing", async () => {
+    const [folder, version] = [scratchFolder(), { time: "2020-01-01T00:00:00Z", verified: "false" }];
+    expectRefusal(
+      await run("in", { source: open, version, params }, { args: [folder] }),
+      "marked unverified",
+    );
+    expect(readdirSync(folder)).toEqual([]);
+  });
+
+  it("never goes by the host's clock", async () => {
+    const request = { source: offline, version: { time: "2020-01-01T00:00:00Z" }, params };
+    const { child, outcome } = await launchUntil("in", request, "the time is unknown");
+    child.kill("SIGTERM");
+    expect(await outcome).toMatchObject({ code: 143, stdout: "" });
+  });
+});

@@ -1,0 +1,110 @@
+import fc from "fast-check";
+import { describe, expect, it } from "vitest";
+import { judgeAge, judgeGate } from "../../../src/resource/gate/verdict.ts";
+import { UTC } from "../../../src/time/calendar.ts";
+import { HOUR, MINUTE, SECOND } from "../../../src/time/instant.ts";
+import { at } from "../../support/time.ts";
+import { gateOf, readingAt } from "./support.ts";
+
+const HOURS = { start: "9am", stop: "4pm", days: "Mon-Thu" };
+const judge = async (source, time, params = {}) =>
+  judgeGate(await gateOf(source, params), readingAt(at(time)));
+
+describe("a gate from 9 to 4, Monday to Thursday, by a reading of ±3 s", () => {
+  it.each([
+    ["2027-03-01T09:00:03Z", 0n, /^the gate is open until 2027-03-01 16:00:00 UTC, in 7h$/],
+    ["2027-03-01T15:59:56.999999999Z", 0n, /is open/],
+    ["2027-03-01T15:29:56Z", 30n, /is open/],
+  ])("is open at %s with a runway of %i minutes", async (time, minutes, reason) => {
+    expect(await judge(HOURS, time, { runway: minutes * MINUTE })).toEqual({
+      kind: "open",
+      reason: expect.stringMatching(reason),
+    });
+  });
+
+  it.each([
+    [
+      "2027-03-01T08:00:00Z",
+      0n,
+      "03-01",
+      /it is outside the window of 09:00 to 16:00. It opens at 2027-03-01 09:00:00 UTC, in 1h$/,
+    ],
+    [
+      "2027-03-01T09:00:02.999999999Z",
+      0n,
+      "03-01",
+      /known only to ±3s, so it may still be outside.*any moment now/,
+    ],
+    [
+      "2027-03-01T15:59:57Z",
+      0n,
+      "03-02",
+      /known only to ±3s, and from 2027-03-01 16:00:00 UTC it is outside/,
+    ],
+    [
+      "2027-03-01T15:45:00Z",
+      30n,
+      "03-02",
+      /the runway is 30m, and from 2027-03-01 16:00:00 UTC it is outside/,
+    ],
+    ["2027-03-01T15:29:57Z", 30n, "03-02", /the runway is 30m.*±3s/],
+    ["2027-03-05T12:00:00Z", 0n, "03-08", /Friday/],
+  ])("is closed at %s with a runway of %i minutes, until %s", async (time, minutes, day, reason) => {
+    expect(await judge(HOURS, time, { runway: minutes * MINUTE })).toEqual({
+      kind: "closed",
+      until: at(`2027-${day}T09:00:00Z`),
+      reason: expect.stringMatching(reason),
+    });
+  });
+});
+
+it.each([
+  ["no keys", {}, 0n, "open"],
+  ["interval, which plays no part", { interval: "24h" }, 0n, "open"],
+  ["the day on which an overnight window opened", { start: "10pm", stop: "2am", days: "Mon" }, 0n, "open"],
+  ["the day on which it closes", { start: "10pm", stop: "2am", days: "Tue" }, 0n, "closed"],
+  ["days that touch", { days: "Tue-Thu" }, 60n, "open"],
+  ["a break in the runway", { except: { from: "2027-03-02 02:00", to: "2027-03-02 02:01" } }, 2n, "closed"],
+  ["start_after ahead", { start_after: "2027-04-01" }, 0n, "closed"],
+  ["stop_after behind", { stop_after: "2027-03-01" }, 0n, "never"],
+  ["a freeze with no end", { except: { from: "2027-03-01" } }, 0n, "never"],
+  ["a runway longer than any window", HOURS, 7n, "never"],
+])("at 1 AM on a Tuesday, with %s", async (_, source, hours, kind) => {
+  expect((await judge(source, "2027-03-02T01:00:00Z", { runway: hours * HOUR })).kind).toBe(kind);
+});
+
+it("is open exactly when every second from earliest to the runway's end is", async () => {
+  const source = { start: "00:02", stop: "00:20", except: { from: "00:10", to: "00:11" } };
+  const isOpen = (second) => second >= 120 && second < 1200 && !(second >= 600 && second < 660);
+  const gate = await gateOf(source);
+  const midnight = at("2027-03-01T00:00:00Z");
+  fc.assert(
+    fc.property(fc.nat(1300), fc.nat(70), fc.nat(300), (second, radius, runway) => {
+      const reading = readingAt(midnight + BigInt(second) * SECOND, BigInt(radius) * SECOND);
+      const needed = Array.from({ length: 2 * radius + runway + 1 }, (_, index) => second - radius + index);
+      const { kind, reason } = judgeGate({ ...gate, runway: BigInt(runway) * SECOND }, reading);
+      expect(kind === "open").toBe(needed.every(isOpen));
+      expect(reason).not.toContain("undefined");
+    }),
+    { numRuns: 1000 },
+  );
+});
+
+it("is overridden only where it would not open, and never opens by the host's clock", async () => {
+  const noon = readingAt(at("2027-03-01T12:00:00Z"));
+  const readings = [noon, readingAt(at("2027-03-01T20:00:00Z")), { ...noon, signers: [] }];
+  const kinds = (gate) => readings.map((reading) => judgeGate(gate, reading).kind);
+  expect(kinds(await gateOf(HOURS))).toEqual(["open", "closed", "never"]);
+  expect(kinds(await gateOf(HOURS, { override: "hotfix" }))).toEqual(["open", "overridden", "overridden"]);
+});
+
+it("takes a version for old enough only once the earliest possible time says so", () => {
+  const soak = { since: at("2027-03-01T12:00:00Z"), minAge: HOUR, zone: UTC };
+  const sure = readingAt(at("2027-03-01T13:00:03Z"));
+  expect(judgeAge(soak, sure).kind).toBe("open");
+  expect(judgeAge(soak, readingAt(sure.estimate - 1n))).toMatchObject({
+    kind: "closed",
+    until: soak.since + HOUR,
+  });
+  expect(judgeAge(soak, { ...sure, signers: [] }).kind).toBe("never");
+});
