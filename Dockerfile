@@ -11,21 +11,24 @@ COPY . .
 # The server list is compiled in. A copy beside the steps would only mislead whoever edited it.
 RUN npm run build && rm assets/servers.json
 
-FROM ${BASE_IMAGE} AS resource
+FROM ${BASE_IMAGE} AS system
 # From Debian 13 on, names such as US/Pacific are in tzdata-legacy.
 RUN apt-get update \
  && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends \
-      libatomic1 libstdc++6 tzdata $(apt-cache pkgnames tzdata-legacy) \
- && apt-get clean \
- && rm -rf /var/lib/apt/lists/*
+      binutils busybox libatomic1 libstdc++6 tzdata $(apt-cache pkgnames tzdata-legacy)
 COPY --from=build /usr/local/bin/node /usr/local/bin/node
+COPY scripts/image/gather.sh /tmp/gather.sh
+RUN strip /usr/local/bin/node && bash /tmp/gather.sh /gathered
+
+FROM scratch AS resource
+COPY --from=system /gathered /
 COPY --from=build /usr/local/LICENSE* /usr/share/doc/node/
 COPY --from=build /src/assets /src/LICENSE /opt/resource/
-RUN ln -s /opt/resource/roughtime-resource /usr/local/bin/roughtime-resource
 # No ENV, USER or ENTRYPOINT: a base resource type would lose them.
+CMD ["bash"]
 
 FROM resource AS tests
-COPY test/image/steps.sh /tmp/steps.sh
-RUN sh /tmp/steps.sh
+COPY test/image /tmp/tests
+RUN sh /tmp/tests/contents.sh && sh /tmp/tests/steps.sh
 
 FROM resource

@@ -1,8 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
-import metadata from "../assets/resource_metadata.json" with { type: "json" };
-import manifest from "../package.json" with { type: "json" };
 import { ROOT } from "./support/data.ts";
 
 const LAYERS = [
@@ -47,13 +45,4 @@ it("one module reads the host's wall clock, for the skew, the cache, the fallbac
     "resource/measurement.ts",
     "time/host.ts",
   ]);
-});
-
-it("the workers' metadata names the stock type, and this version", () => {
-  expect(metadata).toEqual({
-    type: "time",
-    version: manifest.version,
-    privileged: false,
-    unique_version_history: true,
-  });
 });

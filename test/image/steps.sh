@@ -11,11 +11,6 @@ expect() { # what, file, pattern
   echo "ok: $1"
 }
 
-for unwanted in npm npx corepack yarn; do
-  if command -v "$unwanted" > /dev/null; then fail "the image holds $unwanted"; fi
-done
-[ -z "$(find /opt /usr/local /src -name node_modules -o -name '*.ts' 2> /dev/null)" ] || fail "the image holds sources"
-
 # The system's list comes first, so that no step can fall back on the public servers.
 mkdir -p /etc/roughtime
 as_concourse roughtime-resource keygen "$work/key" > /dev/null

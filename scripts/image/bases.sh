@@ -1,9 +1,8 @@
-# Makes stand-ins for the two base images, for a machine that reaches Debian's and npm's packages
-# but no image registry. Sourced after engine.sh; needs root, buildah and debootstrap.
+# Picks the base images for tests, and sets `bases` to the build's arguments for them. Sourced after engine.sh.
+# Docker pulls the real ones. For buildah it makes stand-ins, so that a machine needs only Debian's and npm's
+# packages and no image registry. That takes root and debootstrap.
 
 read -r node_major suite < <(sed -nE 's/^ARG NODE_IMAGE=node:([0-9]+)-([a-z]+)-slim$/\1 \2/p' Dockerfile)
-base_image=localhost/stand-in-debian:$suite
-node_image=localhost/stand-in-node:$node_major-$suite
 
 make_base_image() {
   local container root
@@ -37,5 +36,14 @@ make_node_image() {
   buildah commit --quiet --rm "$container" "$node_image"
 }
 
-buildah inspect --type image "$base_image" > /dev/null 2>&1 || make_base_image
-buildah inspect --type image "$node_image" > /dev/null 2>&1 || make_node_image
+if [ "$engine" = buildah ]; then
+  base_image=localhost/stand-in-debian:$suite
+  node_image=localhost/stand-in-node:$node_major-$suite
+  has_image "$base_image" || make_base_image
+  has_image "$node_image" || make_node_image
+  bases=(--pull-never --build-arg "BASE_IMAGE=$base_image" --build-arg "NODE_IMAGE=$node_image")
+else
+  base_image=debian:$suite-slim
+  node_image=node:$node_major-$suite-slim
+  bases=(--build-arg "BASE_IMAGE=$base_image" --build-arg "NODE_IMAGE=$node_image")
+fi
