@@ -1,9 +1,19 @@
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
+import type { ProjectConfig } from "vitest/node";
 
-const project = (name: string, include: string, exclude: string[] = []) => ({
+const project = (name: string, include: string, more: ProjectConfig = {}) => ({
   extends: true as const,
-  test: { name, include: [`test/${include}/*.test.ts`], exclude },
+  test: { name, include: [`test/${include}.test.ts`], ...more },
+});
+
+/** These tests mostly wait for the cluster, so they all run at once. A lower `groupOrder` runs first. */
+const onCluster = (groupOrder: number): ProjectConfig => ({
+  testTimeout: 600_000,
+  hookTimeout: 60_000,
+  maxWorkers: 8,
+  maxConcurrency: 16,
+  sequence: { groupOrder },
 });
 
 export default defineConfig({
@@ -15,9 +25,11 @@ export default defineConfig({
     // Most of the time goes on waiting for sockets.
     maxWorkers: "100%",
     projects: [
-      project("main", "**", ["test/interop/**", "test/package/**"]),
-      project("interop", "interop"),
-      project("package", "package"),
+      project("main", "**/*", { exclude: ["test/{concourse,interop,package}/**"] }),
+      project("interop", "interop/*"),
+      project("package", "package/*"),
+      project("concourse", "concourse/*", { ...onCluster(1), exclude: ["**/upgrade.test.ts"] }),
+      project("concourse-upgrade", "concourse/upgrade", onCluster(2)),
     ],
   },
 });

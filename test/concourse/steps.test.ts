@@ -1,0 +1,79 @@
+import { createHash } from "node:crypto";
+import { describe, it } from "vitest";
+import { fly } from "../../scripts/concourse/fly.ts";
+import { clock, oneJob, seconds, startPipeline, TRIGGER, task } from "./pipeline.ts";
+
+describe.concurrent("gets and puts", () => {
+  it("formats reach later steps as ((.:clock.tag)) and through load_var", async (context) => {
+    const pipeline = await startPipeline(
+      context,
+      oneJob(
+        clock({ cron: "30 6 1 1 *", location: "US/Pacific", initial_version: true }),
+        { get: "clock", params: { formats: { tag: "v%m%d-%H%M", zone: "%Z" } } },
+        { load_var: "zone", file: "clock/zone", reveal: true },
+        task("echo tag=((.:clock.tag)) zone=((.:zone))"),
+      ),
+    );
+    const { status, log } = await pipeline.run();
+    context.expect(status, log).toBe("succeeded");
+    context.expect(log).toMatch(/^tag=v0101-0630 zone=PST$/m);
+  });
+
+  it("a stamp's proof verifies its file, and no other", async (context) => {
+    const verify = "roughtime-resource verify clock/proof.json --file build/app-1.2";
+    const pipeline = await startPipeline(
+      context,
+      oneJob(
+        { name: "clock", type: "time" },
+        task("echo artifact > build/app-1.2", { outputs: ["build"] }),
+        { put: "clock", params: { stamp: "build/app-*" } },
+        task(`${verify}; echo more >> build/app-1.2; ${verify} || echo refused with $?`, {
+          inputs: ["build", "clock"],
+        }),
+      ),
+    );
+    const { status, log } = await pipeline.run();
+    context.expect(status, log).toBe("succeeded");
+    context.expect(log).toMatch(/^proven +the version existed by[\s\S]*^refused with 1$/m);
+    const digests = (await pipeline.versions()).map(({ version }) => version.sha512);
+    context.expect(digests).toContain(createHash("sha512").update("artifact\n").digest("hex"));
+  });
+
+  it("min_age holds the next job until the put's version is that old", async (context) => {
+    const pipeline = await startPipeline(context, {
+      resources: [clock({})],
+      jobs: [
+        { name: "job", plan: [{ put: "clock" }] },
+        { name: "soaked", plan: [{ ...TRIGGER, passed: ["job"], params: { min_age: "75s" } }] },
+      ],
+    });
+    await pipeline.trigger();
+    const [{ status, log, input, start_time, end_time }] = await pipeline.finished(1, "soaked");
+    context.expect(status, log).toBe("succeeded");
+    context.expect(start_time, "the build began too late to show a wait").toBeLessThan(seconds(input) + 75);
+    context.expect(end_time).toBeGreaterThanOrEqual(Math.floor(seconds(input)) + 75);
+  });
+
+  it("works as a custom type, whose history a new digest wipes", async (context) => {
+    const { expect } = context;
+    const type = {
+      name: "time",
+      type: "registry",
+      source: { tag: "1" },
+      defaults: { location: "Asia/Tokyo" },
+    };
+    const pipeline = await startPipeline(context, {
+      resource_types: [type],
+      ...oneJob(clock({ interval: "24h" }), TRIGGER),
+    });
+    await pipeline.check();
+    const [first] = await pipeline.finished(1);
+    expect(first.input).toMatch(/\+09:00$/);
+
+    await fly("check-resource-type", "--resource-type", `${pipeline.name}/time`, "--from", "digest:second");
+    await pipeline.check();
+    const [, second] = await pipeline.finished(2);
+    expect([first.status, second.status], first.log + second.log).toEqual(["succeeded", "succeeded"]);
+    expect(await pipeline.times()).toEqual([second.input]);
+  });
+});
