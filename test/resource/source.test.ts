@@ -113,6 +113,26 @@ describe("what else people type", () => {
     },
   );
 
+  it.each([
+    ["2027-03-27", "2027-03-27T23:59:59.999999999+01:00"],
+    ["Mar 28, 2027 2:30 AM", "2027-03-28T03:00:00+02:00"],
+    ["2027-03-28T00:00:00Z", "2027-03-28T00:00:00Z"],
+  ])("stop_after %j in Berlin", (stop_after, meant) =>
+    expect(settings({ stop_after, location: "Europe/Berlin" }).stopAfter).toBe(at(meant)),
+  );
+
+  it.each([
+    [true, 100n * SECOND],
+    ["Yes", 100n * SECOND],
+    ["10 min", 10n * MINUTE],
+    [false, undefined],
+    ["0s", undefined],
+  ])("punctual %j", (punctual, length) => expect(parseSource({ punctual }).punctual).toBe(length));
+
+  it.each(["team-a", 7, { any: ["value"] }])("the label %j has no effect", (label) =>
+    expect(parseSource({ label })).toEqual(parseSource({})),
+  );
+
   it("cron-resource's names", () => {
     expect(settings({ expression: "0 6 * * *", fire_immediately: true })).toEqual({
       ...settings({ initial_version: true }),
@@ -163,6 +183,15 @@ it.each([
   [{ align: true, interval: "500ms" }, "at least 1s"],
   [{ align: true, interval: "36h" }, 'Write "1d" or "2d"'],
   [{ align: true, interval: "14d", days: ["Mon", "Fri"] }, "Monday would never fire"],
+  [{ backlog: 2 }, "backlog applies to slots"],
+  [{ align: true, backlog: 1001 }, "Write at most 1000"],
+  [{ align: true, backlog: 0 }, "1 or more"],
+  [{ punctual: "11m" }, 'punctual: got "11m". Write true, or a length of up to "10m"'],
+  [{ punctual: 100 }, "punctual: got the number 100. Write true, or a length"],
+  [{ punctual: "-1s" }, "Write true, or a length"],
+  [{ stop_after: "31/01/2027" }, /^stop_after: .*which number is the day/],
+  [{ start_after: "2027-01-02", stop_after: "2027-01-01" }, "stop_after is before start_after"],
+  [{ Gate: null }, "Move it to the params of a put"],
   [{ roughtime_server: [] }, "Did you mean roughtime_servers?"],
   [{ RoughtimeQuorum: 1 }, "Did you mean roughtime_quorum?"],
   [{ roughtime_quorum: 0 }, "1 or more"],

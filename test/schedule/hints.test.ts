@@ -2,14 +2,14 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { parseSource } from "../../src/resource/source.ts";
-import { hintsFor } from "../../src/schedule/hints.ts";
+import { buildTimetable } from "../../src/schedule/timetable.ts";
 import { versionOf } from "../../src/schedule/turn.ts";
 import { dayOf, WEEKDAY_NAMES, weekdayOf } from "../../src/time/calendar.ts";
 import { SECOND } from "../../src/time/instant.ts";
 import { at, timer } from "../support/time.ts";
 
 const MONDAY = "2027-01-04T00:00:00Z";
-const hints = (source) => hintsFor(parseSource(source).schedule, at(MONDAY));
+const hints = async (source) => (await buildTimetable(parseSource(source).schedule)).hints(at(MONDAY));
 const early = { start: "4:20", stop: "4:50" };
 const align = true;
 
@@ -27,6 +27,10 @@ it.each([
   [{ interval: "6d", days: "Mon", align }, /1 time in 6 weeks.*either drop interval/, { interval: null }, "01-04T00:00 01-11T00:00"],
   [{ interval: "6d", days: "Mon", align }, /or use whole weeks with one day/, { interval: "1w" }, "01-04T00:00 01-11T00:00"],
   [{ cron: "0 6 * * *", catch_up: "1m" }, /can miss a slot\. Write 5m or more/, { catch_up: "5m" }, "01-04T06:00"],
+  [{ cron: "* * * * *" }, /skip some slots that are 1m apart.* write backlog: 10, with version: every/, { backlog: 10 }, "01-04T00:00 01-04T00:01"],
+  [{ cron: ["0 9 * * Mon", "1 9 * * Mon"] }, /1m apart.* write backlog: 10,/, { backlog: 10 }, "01-04T09:00 01-04T09:01"],
+  [{ interval: "30s", align, backlog: 2 }, /30s apart.* write backlog: 20,/, { backlog: 20 }, "01-04T00:00 01-04T00:00 01-04T00:01"],
+  [{ start_after: "2027-01-05 9:00", stop_after: "2027-01-05 9:00" }, /Put stop_after 5m or more later/, { stop_after: "2027-01-05 9:05" }, "01-05T09:00"],
   [{ cron: "*/90 * * * *" }, /once each hour.* write interval: 90m and align: true in place of cron/, { cron: null, interval: "90m", align }, "01-04T00:00 01-04T01:30 01-04T03:00"],
   [{ cron: "*/90 * * * *" }, /To keep it as it is, list the values/, { cron: "0 * * * *" }, "01-04T00:00 01-04T01:00"],
   [{ cron: "*/90 9-11 * * Tue" }, /in place of cron, with start, stop and days/, { cron: null, interval: "90m", align, start: "9:00", stop: "12:00", days: "Tue" }, "01-05T09:00 01-05T10:30 01-12T09:00"],
@@ -38,9 +42,9 @@ it.each([
   [{ cron: "0 9 15-21 * 1,Thurs" }, /both, write "0 9 \* \* 1#3,Thurs#3"/, { cron: "0 9 * * 1#3,Thurs#3" }, "01-18T09:00 01-21T09:00 02-15T09:00"],
   [{ cron: "0 9 13 * Fri" }, /enough\. To keep it as it is, write \["0 9 13 \* \*", "0 9 \* \* Fri"\]/, { cron: ["0 9 13 * *", "0 9 * * Fri"] }, "01-08T09:00 01-13T09:00 01-15T09:00"],
 ])("%j is told %s", async (source, hint, edit, times) => {
-  expect(hints(source)).toEqual([expect.stringMatching(hint)]);
+  expect(await hints(source)).toEqual([expect.stringMatching(hint)]);
   const followed = { ...source, ...edit };
-  expect(hints(followed)).toEqual([]);
+  expect(await hints(followed)).toEqual([]);
   const coming = (await timer(followed)).coming(MONDAY, times.split(" ").length);
   expect(coming.map((time) => time.slice(5, 16)).join(" ")).toBe(times);
 });
@@ -51,11 +55,13 @@ it.each([
   { interval: "24h", days: "Mon-Fri", ...early, location: "Europe/Berlin" },
   { interval: "144h", days: "Mon", ...early },
   { interval: "36h", ...early },
+  { interval: "1m" },
+  { cron: ["*/2 * * * Mon", "1 9 * * Tue"] },
   { start: "11 PM", stop: "midnight", days: ["Friday"] },
   { start: "19:00 -0400", stop: "20:00 -0400" },
   { interval: "14d", days: "Fri", align },
   { cron: ["*/15 */6 * */3 *", "*/60 9-17/3 ? * Mon", "@daily"] },
-])("%j gets no hint", (source) => expect(hints(source)).toEqual([]));
+])("%j gets no hint", async (source) => expect(await hints(source)).toEqual([]));
 
 describe("under stock's rule", () => {
   const sources = fc.record({
@@ -81,23 +87,25 @@ describe("under stock's rule", () => {
     fc.assert(
       fc.asyncProperty(sources, windows("4:25", "4:50"), async (keys, window) => {
         const source = { ...keys, ...window };
-        fc.pre(hints(source).length === 0 && !["0s", "1h", "24h10m"].includes(keys.interval));
+        fc.pre((await hints(source)).length === 0 && !["0s", "1h", "24h10m"].includes(keys.interval));
         expect(await runDays(source, 86n * SECOND, 60)).toEqual(await runDays(source, 0n, 60));
       }),
       { seed: 1 },
     ));
 
-  it("a clock change within a streak of days counts as drift", () => {
+  it("a clock change within a streak of days counts as drift", async () => {
     const weekend = { interval: "24h", days: "weekends", ...early };
-    expect(hints(weekend)).toEqual([]);
-    expect(hints({ ...weekend, location: "Europe/Berlin" })).toEqual([expect.stringContaining("drifts")]);
+    expect(await hints(weekend)).toEqual([]);
+    expect(await hints({ ...weekend, location: "Europe/Berlin" })).toEqual([
+      expect.stringContaining("drifts"),
+    ]);
   });
 
   it("all advice to align leads to a source with no hint, which keeps the day of the last run", () =>
     fc.assert(
       fc.asyncProperty(sources, windows("4:21", "4:50", "1:00"), async (keys, window) => {
         const source = { ...keys, ...window };
-        const advice = hints(source).find((hint) => hint.includes("Add align: true"));
+        const advice = (await hints(source)).find((hint) => hint.includes("Add align: true"));
         fc.pre(advice !== undefined);
         const [lastRun] = await runDays({ ...source, stop: "4:50" }, 0n, 1);
         const followed = { ...source, align, interval: /interval: (\w+)/.exec(advice)?.[1] ?? keys.interval };
@@ -105,7 +113,7 @@ describe("under stock's rule", () => {
         if (advice.includes("set days")) followed.days = [WEEKDAY_NAMES[weekdayOf(lastRun)]];
         if (advice.includes("set start_after"))
           followed.start_after = new Date(lastRun * 86_400_000).toISOString().slice(0, 10);
-        expect(hints(followed)).toEqual([]);
+        expect(await hints(followed)).toEqual([]);
         expect(await runDays({ ...followed, stop: "4:50" }, 0n, 1)).toEqual([lastRun]);
       }),
       { seed: 1, numRuns: 300 },

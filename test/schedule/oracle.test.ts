@@ -1,0 +1,222 @@
+// The calendar against an oracle that looks at the wall clock once a minute, in the days around odd clock changes.
+import fc from "fast-check";
+import { expect, it } from "vitest";
+import { parseSource } from "../../src/resource/source.ts";
+import { comingSpans, openTimeOf } from "../../src/schedule/open.ts";
+import { buildTimetable } from "../../src/schedule/timetable.ts";
+import { MINUTE } from "../../src/time/instant.ts";
+import { parseLocation } from "../../src/time/location.ts";
+
+const DAY = 1440;
+/** Minutes count from five days before the change. The last few days are there only to end the spans before them. */
+const [LENGTH, FIRST, LAST] = [12 * DAY, 2 * DAY, 9 * DAY];
+const CHANGES = [
+  ["Europe/Berlin", "2027-03-28"],
+  ["Europe/Dublin", "2027-10-31"],
+  ["America/Havana", "2027-11-07"], // midnight comes twice
+  ["America/Santiago", "2027-09-05"], // midnight never comes
+  ["America/Santiago", "2027-04-04"],
+  ["America/Nuuk", "2027-03-27"], // the day's last hour is skipped
+  ["Australia/Lord_Howe", "2027-10-03"], // half an hour
+  ["Antarctica/Troll", "2027-10-31"], // two hours
+  ["Pacific/Chatham", "2027-04-04"],
+  ["Asia/Kathmandu", "2027-12-30"], // no change, but the year's end
+];
+const HOLIDAYS = ["03-26", "03-29", "12-25", "12-26", "12-27", "12-28", "01-01", "01-03"];
+const NAMES = ["Thu", "Fri", "Sat", "Sun", "Mon", "Tue", "Wed"];
+const dayOf = (wall) => Math.floor(wall / DAY);
+const iso = (wall) => new Date(wall * 60_000).toISOString();
+const clock = (wall) => iso(wall).slice(11, 16);
+const within = (value, from, to) => (from < to ? from <= value && value < to : value >= from || value < to);
+
+const PLACES = CHANGES.map(([location, date]) => {
+  const zone = parseLocation(location);
+  const origin = Date.parse(date) / 60_000 - 5 * DAY;
+  // The furthest that the clock has shown: a repeated time means its first pass, and a skipped one the gap's end.
+  let furthest = 0;
+  const walls = Array.from({ length: LENGTH }, (_, minute) => {
+    furthest = Math.max(furthest, origin + minute + zone.offset((origin + minute) * 60_000));
+    return furthest;
+  });
+  return { location, origin, walls, instant: (minute) => BigInt(origin + minute) * MINUTE };
+});
+
+/** Each kind of entry: how it writes a wall time, and the place of that time in its period. */
+const KINDS = {
+  once: { day: (wall) => iso(wall).slice(0, 10), place: (wall) => wall },
+  yearly: { day: (wall) => new Date(wall * 60_000).toUTCString().slice(5, 11), place: (wall) => wall },
+  weekly: { day: (wall) => NAMES[dayOf(wall) % 7], place: (wall) => wall % (7 * DAY) },
+  daily: { day: () => "", place: (wall) => wall % DAY },
+};
+
+const timeOfDay = fc.oneof(fc.nat(16), fc.nat(95), fc.integer({ min: 91, max: 95 })).map((n) => n * 15);
+const moment = fc.tuple(fc.integer({ min: 3, max: 7 }), timeOfDay).map(([day, time]) => day * DAY + time);
+const sometimes = (arbitrary) => fc.option(arbitrary, { nil: undefined, freq: 2 });
+const entries = fc.record({
+  kind: fc.constantFrom(...Object.keys(KINDS)),
+  shape: fc.constantFrom("day", "days", "times", "times"),
+  ends: fc.uniqueArray(moment, { minLength: 2, maxLength: 2 }).map((ends) => ends.sort((a, b) => a - b)),
+});
+const calendars = fc.record({
+  place: fc.nat(PLACES.length - 1),
+  except: fc.array(entries, { maxLength: 3 }),
+  holidays: fc.boolean(),
+  bounds: fc.tuple(sometimes(moment.map((m) => m - 2 * DAY)), sometimes(moment.map((m) => m + 3 * DAY))),
+});
+const windows = fc.record({
+  start: timeOfDay,
+  stop: timeOfDay,
+  days: sometimes(fc.subarray(NAMES, { minLength: 3 })),
+});
+
+function entryOf({ kind, shape, ends }, origin) {
+  const { day, place } = KINDS[kind];
+  const [from, to] = ends.map((end) => origin + end);
+  if (kind === "daily" || shape === "times") {
+    const typed = { from: `${day(from)} ${clock(from)}`, to: `${day(to)} ${clock(to)}` };
+    return { typed, closes: (wall) => within(place(wall), place(from), place(to)) };
+  }
+  const [first, after] = [dayOf(from) * DAY, (dayOf(shape === "day" ? from : to) + 1) * DAY];
+  const typed = shape === "day" ? day(from) : { from: day(from), to: day(to) };
+  return { typed, closes: (wall) => within(place(wall), place(first), place(after)) };
+}
+
+/** A source's calendar keys, and for each minute whether it is closed, and whether it is between the two dates. */
+function calendarOf({ place, except, holidays, bounds }) {
+  const { location, origin, walls, instant } = PLACES[place];
+  const made = except.map((entry) => entryOf(entry, origin));
+  const [start, stop] = bounds.map((bound) => bound && origin + bound);
+  const keys = {
+    location,
+    except: made.map(({ typed }) => typed),
+    except_holidays: holidays ? "GB-ENG" : null,
+    start_after: start && iso(start).slice(0, 16),
+    stop_after: stop && iso(stop).slice(0, 16),
+  };
+  const days = [...new Set(walls.map(dayOf))];
+  const off = days.filter((day) => holidays && HOLIDAYS.includes(iso(day * DAY).slice(5, 10)));
+  const closed = walls.map((wall) => off.includes(dayOf(wall)) || made.some(({ closes }) => closes(wall)));
+  const [first, last] = [start ?? 0, stop ?? Infinity].map((bound) =>
+    walls.findIndex((wall) => wall >= bound),
+  );
+  const inBounds = (minute) => minute >= first && (last < 0 || minute <= last);
+  return { keys, closed, inBounds, last, walls, instant };
+}
+
+const windowKeys = ({ start, stop, days }) => ({ start: clock(start), stop: clock(stop), days });
+const timetableOf = (source) => buildTimetable(parseSource(source).schedule);
+const check = (...parts) => fc.assert(fc.asyncProperty(...parts), { seed: 11, numRuns: 50 });
+
+it("the open spans, the reasons and a runway are the oracle's", () =>
+  check(calendars, windows, fc.nat(2 * DAY), async (calendar, window, runway) => {
+    const { keys, closed, inBounds, last, walls, instant } = calendarOf(calendar);
+    const length = (window.stop - window.start + DAY) % DAY || DAY;
+    const inWindow = walls.map(() => false);
+    for (let day = dayOf(walls[0]); day <= dayOf(walls.at(-1)); day++) {
+      const opens = walls.findIndex((wall) => wall >= day * DAY + window.start);
+      if (opens < 0 || window.days?.includes(NAMES[day % 7]) === false) continue;
+      const lasts = (minute) =>
+        walls[minute] < day * DAY + window.start + length || minute - opens < Math.min(length, 30);
+      for (let minute = opens; minute < LENGTH && lasts(minute); minute++) inWindow[minute] = true;
+    }
+    const isOpen = (minute) => inWindow[minute] && !closed[minute] && inBounds(minute);
+    const expected = [];
+    for (let minute = FIRST; minute < LENGTH; minute++) {
+      if (!isOpen(minute)) continue;
+      if (minute === FIRST || !isOpen(minute - 1)) expected.push({ open: instant(minute) });
+      expected.at(-1).close = minute === last ? instant(minute) + 1n : instant(minute + 1);
+    }
+
+    const open = await openTimeOf(parseSource({ ...keys, ...windowKeys(window) }).schedule);
+    const early = (spans) =>
+      spans
+        .filter((span) => span.open < instant(LAST))
+        .map(({ open, close }) => ({ open, close: close < instant(LENGTH) ? close : "later" }));
+    expect(early(comingSpans(open, instant(FIRST), expected.length + 1))).toEqual(early(expected));
+    for (let minute = FIRST; minute < LAST; minute += 45)
+      expect(open.whyClosed(instant(minute)) === undefined).toBe(isOpen(minute));
+    const needed = BigInt(runway) * MINUTE;
+    const opening = open.next(instant(FIRST), needed);
+    expect(early(opening.kind === "open" ? [opening] : [])).toEqual(
+      early(expected.filter(({ open, close }) => open + needed < close).slice(0, 1)),
+    );
+  }));
+
+it("stock's rule is next due in the first minute that is both due and open, and its version is open", () =>
+  check(calendars, windows, fc.constantFrom(null, "7h", "24h"), async (calendar, window, interval) => {
+    const { keys, closed, inBounds, instant } = calendarOf(calendar);
+    const rule = { ...windowKeys(window), interval, location: keys.location };
+    const [plain, { schedule }] = [
+      (await timetableOf(rule)).schedule,
+      await timetableOf({ ...rule, ...keys }),
+    ];
+    let previous: bigint | undefined;
+    let turn = schedule(previous, instant(FIRST));
+    // Every edge lies on a quarter of an hour.
+    for (let minute = FIRST; minute < LAST; minute += 15) {
+      const now = instant(minute);
+      const due = !closed[minute] && inBounds(minute) && plain(previous, now).at === now;
+      expect(turn?.at === now).toBe(due);
+      if (!due) continue;
+      const capped = minute + Number((turn.cap - now) / MINUTE);
+      expect([closed.slice(minute, capped + 1).includes(true), inBounds(capped)]).toEqual([false, true]);
+      previous = now;
+      turn = schedule(previous, instant(minute + 15));
+    }
+  }));
+
+const slotRules = fc.constantFrom(
+  { cron: "15,45 * * * *" },
+  { cron: "0,30 0-3,23 * * *" },
+  { align: true, interval: "45m" },
+  { align: true, interval: "2h" },
+);
+const gaps = fc.array(fc.oneof(fc.integer({ min: 1, max: 90 }), fc.integer({ min: 1, max: DAY })), {
+  minLength: 30,
+  maxLength: 60,
+});
+
+it("checks emit the open slots that have not lapsed, up to the backlog, and count the rest", () =>
+  check(
+    calendars,
+    slotRules,
+    fc.constantFrom(2, 3, 1000),
+    sometimes(fc.constant(200)),
+    gaps,
+    async (calendar, rule, backlog, catchUp, gaps) => {
+      const { keys, closed, inBounds, instant } = calendarOf(calendar);
+      const { schedule: plain } = await timetableOf({ ...rule, location: keys.location });
+      const slots = [];
+      for (let at = plain(instant(FIRST), instant(FIRST)).at; at < instant(LENGTH); at = plain(at, at).at)
+        slots.push(Number((at - instant(0)) / MINUTE));
+
+      const { schedule, yieldOf } = await timetableOf({
+        ...rule,
+        ...keys,
+        backlog,
+        catch_up: catchUp && `${catchUp}m`,
+      });
+      let [previous, now] = [FIRST, FIRST];
+      for (const gap of gaps) {
+        now = Math.min(now + gap, LAST);
+        const open = slots.filter((slot) => slot > previous && !closed[slot] && inBounds(slot));
+        const passed = open.filter((slot) => slot <= now);
+        const due = passed
+          .filter((slot) => !closed.slice(slot, now + 1).includes(true) && now - slot < (catchUp ?? Infinity))
+          .slice(-backlog);
+        const turn = schedule(instant(previous), instant(now));
+        if (due.length === 0) {
+          const next = open.find((slot) => slot > now);
+          expect(turn?.at < instant(LENGTH) ? turn.at : undefined).toBe(next && instant(next));
+          continue;
+        }
+        const { versions, skipped = "0" } = await yieldOf(instant(previous), turn, instant(now));
+        expect([turn.at, versions, Number(/\d+/.exec(skipped))]).toEqual([
+          instant(now),
+          due.map(instant),
+          passed.length - due.length,
+        ]);
+        previous = due.at(-1);
+      }
+    },
+  ));
