@@ -63,11 +63,9 @@ const calendars = fc.record({
   holidays: fc.boolean(),
   bounds: fc.tuple(sometimes(moment.map((m) => m - 2 * DAY)), sometimes(moment.map((m) => m + 3 * DAY))),
 });
-const windows = fc.record({
-  start: timeOfDay,
-  stop: timeOfDay,
-  days: sometimes(fc.subarray(NAMES, { minLength: 3 })),
-});
+const windows = fc
+  .tuple(timeOfDay, sometimes(timeOfDay), sometimes(fc.subarray(NAMES, { minLength: 3 })))
+  .map(([start, stop = start, days]) => ({ start, stop, days }));
 
 function entryOf({ kind, shape, ends }, origin) {
   const { day, place } = KINDS[kind];
