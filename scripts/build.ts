@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { parse, resolve } from "node:path";
 import { type BuildOptions, type BuildResult, build, type Metafile, type Plugin } from "esbuild";
+import { HOLIDAY_CREDIT, holidayData } from "./holiday-data.ts";
 
 const LIB = "assets/lib";
 const PROGRAMS = ["check", "in", "out", "roughtime-resource"];
@@ -59,7 +60,7 @@ function bundle(entry: string): string {
     const result = build({
       ...forExecutables,
       entryPoints: [entry],
-      plugins: [splitOff, luxonSources],
+      plugins: [splitOff, luxonSources, holidayData],
       outdir: LIB,
     });
     bundles.set(name, { entry, result });
@@ -78,7 +79,8 @@ function notices(metafiles: readonly (Metafile | undefined)[]): string {
   const notice = (folder: string): string => {
     const { name, version } = JSON.parse(readFileSync(`${folder}/package.json`, "utf8"));
     const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
-    return `${name} ${version}\n\n${readFileSync(`${folder}/${file}`, "utf8").trim()}\n`;
+    const credit = name === "date-holidays" ? `${HOLIDAY_CREDIT}\n\n` : "";
+    return `${name} ${version}\n\n${credit}${readFileSync(`${folder}/${file}`, "utf8").trim()}\n`;
   };
   return [...folders]
     .sort()

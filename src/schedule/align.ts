@@ -81,5 +81,5 @@ export function alignedSeries(rule: AlignRule): Series {
       at: (index) => first + BigInt(index) * interval,
     };
   };
-  return { zone, seekDay, slotsOn, leastGap: count > 1 ? interval : DAY };
+  return { zone, seekDay, slotsOn, leastGap: count > 1 ? interval : DAY, hints: [] };
 }

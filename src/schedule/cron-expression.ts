@@ -4,6 +4,7 @@ import { counted, quote, tidy } from "../input/words.ts";
 import type { Day } from "../time/calendar.ts";
 import { DAY, toMillis } from "../time/instant.ts";
 import { CRON_EXAMPLE, FIELDS, HASHED, parseFieldTexts, valuesOf } from "./cron-field.ts";
+import { cronHints } from "./cron-hints.ts";
 import type { Series } from "./series.ts";
 import { parseWorkingDay, workingDaySeeker } from "./working-day.ts";
 
@@ -14,6 +15,7 @@ export interface Cron {
   /** Its last three fields. Expressions that share them fire on the same days. */
   readonly dates: string;
   readonly usesSpread: boolean;
+  readonly hints: readonly string[];
 }
 
 const MAX_LENGTH = 1024;
@@ -67,7 +69,11 @@ function fieldsOf(typed: string): string[] {
   return fields;
 }
 
-function cronOf(typed: readonly string[], spread: string | undefined, isDayOff: (day: Day) => boolean): Cron {
+function cronOf(
+  typed: readonly string[],
+  spread: string | undefined,
+  isDayOff: (day: Day) => boolean,
+): Omit<Cron, "hints"> {
   const target = typed[2]?.includes("W") ? parseWorkingDay(typed[2]) : undefined;
   const texts = target === undefined ? typed : typed.with(2, "*");
   const [minutes = [], hours = [], ...dateValues] = FIELDS.map((field, index) =>
@@ -114,5 +120,6 @@ export function parseCron(
   spread: string | undefined,
   isDayOff: (day: Day) => boolean,
 ): Cron[] {
-  return partsOf(fieldsOf(typed)).map((texts) => cronOf(texts, spread, isDayOff));
+  const hints = cronHints(typed);
+  return partsOf(fieldsOf(typed)).map((texts) => ({ ...cronOf(texts, spread, isDayOff), hints }));
 }

@@ -1,4 +1,4 @@
-// Expressions that do not say what they seem to. They are read as text, so a hint needs no cron-parser.
+// Expressions that do not say what they seem to. They are read as typed, so that a hint can quote them.
 import { quote, tidy } from "../input/words.ts";
 
 /** For each field, the count at which its steps start afresh, and the unit of an equal `interval`. */
@@ -47,10 +47,7 @@ function eitherDayHints(fields: readonly string[]): string[] {
   ];
 }
 
-export function cronHints(expressions: readonly string[]): string[] {
-  const hints = expressions.flatMap((expression) => {
-    const fields = tidy(expression).split(" ");
-    return [...stepHints(fields), ...eitherDayHints(fields)];
-  });
-  return [...new Set(hints)];
+export function cronHints(expression: string): string[] {
+  const fields = tidy(expression).split(" ");
+  return [...stepHints(fields), ...eitherDayHints(fields)];
 }

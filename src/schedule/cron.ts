@@ -31,7 +31,7 @@ function byDay<T>(compute: (day: Day) => T): (day: Day) => T {
 }
 
 function seriesOf(cron: Cron, all: readonly Cron[], zone: Zone): Series {
-  const { hours, dates } = cron;
+  const { hours, dates, hints } = cron;
   const times = timesOf(cron);
   const [onward, backward] = [byDay((day) => cron.seekDay(day, 1)), byDay((day) => cron.seekDay(day, -1))];
   const slotsOn = (day: Day): DaySlots => {
@@ -47,6 +47,7 @@ function seriesOf(cron: Cron, all: readonly Cron[], zone: Zone): Series {
     zone,
     seekDay: (day, direction) => (direction === 1 ? onward(day) : backward(day)),
     slotsOn: byDay(slotsOn),
+    hints,
     leastGap: leastGapOf(all.filter((other) => other.dates === dates)),
   };
 }

@@ -3,7 +3,6 @@ import { counted } from "../input/words.ts";
 import { offsetAt } from "../time/calendar.ts";
 import { formatDuration } from "../time/duration.ts";
 import { ceilDiv, DAY, type Instant, MINUTE, min } from "../time/instant.ts";
-import { cronHints } from "./cron-hints.ts";
 import { alignAdvice, DAYS_OR_WEEKS, driftsOut } from "./drift.ts";
 import type { Series } from "./series.ts";
 import type { ScheduleSettings } from "./settings.ts";
@@ -21,7 +20,7 @@ function crowdingHints({ backlog }: ScheduleSettings, series: readonly Series[])
 export function hintsFor(settings: ScheduleSettings, now: Instant, series: readonly Series[] = []): string[] {
   const { zone, interval, start, stop, days, align, cron, catchUp, startAfter, stopAfter } = settings;
   const window = windowOf(settings);
-  const hints = [...cronHints(cron?.expressions ?? []), ...crowdingHints(settings, series)];
+  const hints = [...new Set(series.flatMap((each) => each.hints)), ...crowdingHints(settings, series)];
 
   if (!align && driftsOut(settings, now)) {
     hints.push(

@@ -24,6 +24,13 @@ function partsOf(atlas: Holidays, country: string): [string, string][] {
   ]);
 }
 
+/** The package itself takes any code, and finds no holidays in one that it does not know. */
+function isRegion(atlas: Holidays, code: string): boolean {
+  if (!/^[A-Z]{2}(-|$)/.test(code)) return false;
+  if (code.length > 2) return partsOf(atlas, code.slice(0, 2)).some(([part]) => part === code);
+  return new Holidays(code, { types: ["public"] }).getTimezones().length > 0;
+}
+
 function unknownRegion(atlas: Holidays, code: string): string {
   const countries = Object.entries(atlas.getCountries("en"));
   const [head = "", ...tail] = code.split(/[-_./ ]/);
@@ -84,14 +91,10 @@ function holidaysIn(code: string, zone: Zone): Closures {
 
 export function parseRegions(typed: readonly string[], zone: Zone): Closures[] {
   const atlas = new Holidays();
-  const countries = atlas.getCountries("en");
   const codes = typed.flatMap((text, index) =>
     text.split(",").map((each) => {
       const code = tidy(each).toUpperCase().replace(/[–—]/, "-");
-      const country = code.slice(0, 2);
-      const known =
-        country in countries && [country, ...partsOf(atlas, country).map(([part]) => part)].includes(code);
-      if (known) return code;
+      if (isRegion(atlas, code)) return code;
       const place = typed.length > 1 ? `except_holidays[${index}]` : "except_holidays";
       throw new Failure(complaint(place, each, unknownRegion(atlas, code)));
     }),

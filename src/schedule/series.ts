@@ -23,6 +23,8 @@ export interface Series {
   readonly slotsOn: (day: Day) => DaySlots;
   /** The least time between two slots, clock changes aside, if that is under a day. */
   readonly leastGap: Duration;
+  /** On the text that it was read from. */
+  readonly hints: readonly string[];
 }
 
 export interface Slot {
