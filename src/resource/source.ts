@@ -37,8 +37,6 @@ export interface Source {
   /** How near the next turn must be for a check to sleep until it. */
   readonly punctual: Duration | undefined;
   readonly debug: boolean;
-  /** As typed, even those without a value. */
-  readonly unknownKeys: readonly string[];
   readonly warnings: readonly string[];
 }
 
@@ -174,7 +172,6 @@ export function parseSource(typed: Record<string, unknown>, defaults: Defaults =
     fallback: keys.roughtime_fallback ?? "fail",
     punctual: keys.punctual || undefined,
     debug: keys.debug ?? false,
-    unknownKeys: Object.keys(typed).filter((key) => !SOURCE_KEYS.includes(key.toLowerCase())),
     warnings,
   };
 }

@@ -34,6 +34,7 @@ const NICKNAMES = new Map([
 
 /** Nothing if the date never comes. */
 function daySeeker(dates: readonly string[]): Series["seekDay"] | undefined {
+  if (dates.every((field) => field === "*")) return (day) => day;
   try {
     const expression = parseFieldTexts(["0", "0", ...dates]);
     const seekDay: Series["seekDay"] = (day, direction) => {
