@@ -1,5 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { once } from "node:events";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, vi } from "vitest";
 import { start, succeed } from "../../scripts/spawn.ts";
@@ -9,6 +10,16 @@ import { cli, launch } from "../support/run.ts";
 
 const key = join(scratchFolder(), "root.key");
 const publicKey = (await cli("keygen", key)).stdout.trim();
+
+it("leaves node:crypto out of all that a client loads", () => {
+  const bundles = [
+    ...readdirSync(join(ROOT, "assets/lib")).map((name) => `assets/lib/${name}`),
+    "dist/index.js",
+  ];
+  const loadsIt = (path) =>
+    /\.js$/.test(path) && /"(node:)?crypto"/.test(readFileSync(join(ROOT, path), "utf8"));
+  expect(bundles.filter(loadsIt)).toEqual(["assets/lib/roughtime-resource.js", "assets/lib/stamp.js"]);
+});
 
 describe("--radius", () => {
   it.each([

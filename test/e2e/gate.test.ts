@@ -217,6 +217,7 @@ describe("a mistake never opens the gate", () => {
     [{ ...open, excpet: "2041-06-03" }, "Did you mean except?"],
     [{ ...open, except: "Oct 1", 2041: null }, 'unknown key "2041"'],
     [{ ...open, except: "2041-06-03", Except: [] }, "in two spellings"],
+    [{ ...open, days: [] }, "That means every day"],
     [{ ...open, gate: "wait" }, /gate.*put/],
     [{ cron: "* * * * *", roughtime_servers: open.roughtime_servers }, "no windows"],
   ])("in the source (%#)", async (source, message) =>

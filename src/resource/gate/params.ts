@@ -105,6 +105,11 @@ export function guardPut(params: Section, source: Section): void {
     refuseStrays("params", params.typed, params.names);
     refuseStrays("source", source.typed, source.names);
     refuseEmpty(params.typed, ["gate", "runway", "except_file"]);
+    const days = source.typed[keyAmong(source.typed, ["days"]) ?? "days"];
+    if (Array.isArray(days) && days.length === 0)
+      throw new Failure(
+        complaint("days", days, "That means every day. Leave it out, or close the gate with except."),
+      );
     return;
   }
   const [mistyped] = Object.entries(params.typed).find(([key, value]) => isMistypedGate(key, value)) ?? [];

@@ -50,7 +50,10 @@ function judgeOpenTime(gate: Gate, reading: Reading): Verdict {
   const { earliest, latest } = reading;
   const span = openTime.next(earliest, latest - earliest + runway);
   if (span.kind === "never") {
-    const enough = runway > 0n ? ` for a runway of ${formatDuration(runway)}` : "";
+    const enough =
+      runway > 0n
+        ? ` for a runway of ${formatDuration(runway)}, give or take ${formatDuration(uncertaintyOf(reading))}`
+        : "";
     return { kind: "never", reason: `the gate will never open${enough}: ${span.reason}` };
   }
   if (span.open === earliest) {
