@@ -1,12 +1,14 @@
 // The library. Its types stand alone, so that one declaration file holds them all.
 
 import * as z from "zod/mini";
+import { measurement } from "./clock/measurement.ts";
 import { advance } from "./clock/reading.ts";
-import { survey } from "./clock/survey.ts";
 import type { SettingNames } from "./diagnosis/advice.ts";
-import { adviceFor, noQuorum } from "./diagnosis/advice.ts";
+import { noQuorum } from "./diagnosis/refusal.ts";
+import { dissentersOf } from "./diagnosis/rows.ts";
 import { auditChain, describeContradiction, provenTime, requireStampOf } from "./evidence/audit.ts";
 import { decodeProof, type Proof, parseProof } from "./evidence/proof.ts";
+import { readProof } from "./evidence/proof-file.ts";
 import { type Document, readBytes } from "./input/document.ts";
 import { Failure } from "./input/failure.ts";
 import {
@@ -20,10 +22,12 @@ import {
   type ValuesOf,
 } from "./input/schema.ts";
 import { listed, quote, tidy } from "./input/words.ts";
+import { drive } from "./network/driver.ts";
+import { tick } from "./time/host.ts";
 import { ceilDiv, type Instant, MILLISECOND, toMillis } from "./time/instant.ts";
 import { parseRfc3339 } from "./time/rfc3339.ts";
-import { inlineList, maxRadiusSchema, timeoutSchema } from "./trust/settings.ts";
-import { type Trust, trustOf } from "./trust/trust.ts";
+import { type ClockOptions, inlineList, maxRadiusSchema, timeoutSchema } from "./trust/settings.ts";
+import { trustForProofs, trustOf } from "./trust/trust.ts";
 
 export interface TrustOptions {
   /**
@@ -31,7 +35,7 @@ export interface TrustOptions {
    * Default: the file that `ROUGHTIME_SERVERS` names, /etc/roughtime/servers.json, or the built-in list.
    */
   readonly servers?: string | object | undefined;
-  /** How many distinct keys must agree. Default: 3, or a majority of a shorter list. */
+  /** How many operators must agree. Default: 3, or a majority of a shorter list. */
   readonly quorum?: number | undefined;
 }
 
@@ -50,7 +54,7 @@ export interface Reading {
 }
 
 export interface Clock {
-  /** The current reading. It follows the monotonic clock, sends nothing, and widens by 0.5 ms a second. */
+  /** The current reading. It follows the monotonic clock, sends nothing, and widens by a tenth of the time that passes. */
   now(): Reading;
   /** The servers that agreed. */
   readonly signers: readonly string[];
@@ -117,14 +121,12 @@ function documentOf(name: string, value: unknown): Document {
 }
 
 function proofFrom(value: unknown): Proof {
-  return typeof value === "string" || value instanceof Uint8Array
-    ? parseProof(documentOf("proof", value))
-    : decodeProof(value);
+  if (value instanceof Uint8Array) return readProof("proof", value);
+  return typeof value === "string" ? parseProof(inlineList("proof", value)) : decodeProof(value);
 }
 
-function trustFrom({ servers, ...settings }: ValuesOf<typeof MEASURE_FIELDS>): Trust {
-  const list = servers === undefined ? undefined : documentOf("options.servers", servers);
-  return trustOf({ ...settings, list }, OPTION_NAMES.quorum);
+function clockOptionsFrom({ servers, ...settings }: ValuesOf<typeof MEASURE_FIELDS>): ClockOptions {
+  return { ...settings, list: servers === undefined ? undefined : documentOf("options.servers", servers) };
 }
 
 const roundedDown = (instant: Instant): Date => new Date(toMillis(instant));
@@ -135,17 +137,17 @@ const roundedUp = (instant: Instant): Date => new Date(Number(ceilDiv(instant, M
  * Rejects with an error whose `code` is `"no-quorum"` or `"bad-input"`.
  */
 export async function measure(options: MeasureOptions = {}): Promise<Clock> {
-  const trust = trustFrom(parseOptions(MEASURE_FIELDS, options));
-  const result = await survey(trust, {});
-  const { reading } = result;
-  if (reading === undefined) throw noQuorum(result, trust, adviceFor(result, trust, OPTION_NAMES));
+  const trust = trustOf(clockOptionsFrom(parseOptions(MEASURE_FIELDS, options)), OPTION_NAMES.quorum);
+  const verdict = await drive(measurement(trust));
+  if (verdict.kind === "refused") throw noQuorum(verdict, trust, { names: OPTION_NAMES });
+  const { reading } = verdict;
   return {
     now: () => {
-      const { earliest, estimate, latest } = advance(reading);
+      const { earliest, estimate, latest } = advance(reading, tick());
       return { earliest: roundedDown(earliest), estimate: roundedDown(estimate), latest: roundedUp(latest) };
     },
-    signers: result.group.map(({ server }) => server.name),
-    dissenters: result.dissenters.map(({ server }) => server.name),
+    signers: reading.signers,
+    dissenters: dissentersOf(verdict).map(({ name }) => name),
   };
 }
 
@@ -155,7 +157,7 @@ export async function measure(options: MeasureOptions = {}): Promise<Clock> {
  */
 export function verifyProof(proof: string | object, options: VerifyOptions = {}): VerifiedProof {
   const { sha512, ...settings } = parseOptions(VERIFY_FIELDS, options);
-  const trust = trustFrom(settings);
+  const trust = trustForProofs(clockOptionsFrom(settings), OPTION_NAMES.quorum);
   const decoded = proofFrom(proof);
   const audit = auditChain(decoded, trust);
   if (audit.contradictions.length > 0)

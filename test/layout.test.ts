@@ -38,11 +38,23 @@ it("imports point one way", () => {
 
 it("one module reads the host's wall clock, for the skew, the cache, the fallback and the server", () => {
   expect(matching(/Date\.now|new Date\(\)|DateTime\.(now|local|utc)\(\)/)).toEqual(["time/host.ts"]);
-  expect(matching(/hostWallTime/).sort()).toEqual([
+  expect(matching(/hostWallTime|hostNow/).sort()).toEqual([
+    "cli/now-report.ts",
+    "cli/now.ts",
     "cli/serve.ts",
-    "clock/cache.ts",
-    "clock/reading.ts",
-    "resource/measurement.ts",
+    "network/driver.ts",
+    "resource/check.ts",
+    "resource/fresh-time.ts",
+    "resource/out.ts",
+    "resource/servers.ts",
     "time/host.ts",
   ]);
+});
+
+it("the core runs no code of Node's, of the network or of the host's clocks", () => {
+  const core = files.filter(({ path }) => path.startsWith("clock/"));
+  const impure =
+    /^import (?!type)[^;]*"(node:|[^"]*(host|log)\.ts)|\b(process\.|Math\.random|setTimeout|async )/m;
+  expect(core.length).toBeGreaterThan(0);
+  expect(core.filter(({ text }) => impure.test(text)).map(({ path }) => path)).toEqual([]);
 });

@@ -1,17 +1,18 @@
 import type { Command } from "commander";
-import { advance } from "../clock/reading.ts";
+import { advance, type Reading } from "../clock/reading.ts";
 import { readFile, readStdin } from "../input/document.ts";
 import { Failure } from "../input/failure.ts";
 import { count, parsedText } from "../input/schema.ts";
 import { columns } from "../input/words.ts";
 import { log, warnOf } from "../output/log.ts";
 import { EXIT, print, printJson } from "../output/result.ts";
-import { freshTime, type KnownTime, logTime } from "../resource/known-time.ts";
+import { freshTime, logTime } from "../resource/fresh-time.ts";
 import type { Source } from "../resource/source.ts";
 import { parseTypedTime } from "../resource/version.ts";
 import { dayOf, UTC, WEEKDAY_NAMES, weekdayOf } from "../time/calendar.ts";
 import { DATE_FIX } from "../time/date.ts";
 import { formatDistance } from "../time/duration.ts";
+import { tick } from "../time/host.ts";
 import type { Instant } from "../time/instant.ts";
 import { formatForPeople, formatRfc3339 } from "../time/rfc3339.ts";
 import { type Forecast, forecastOf } from "./forecast.ts";
@@ -30,8 +31,8 @@ const MAX_COUNT = 10_000;
 
 /** Gives the time to start from. Timers with the same trust settings share one measurement. */
 function startingPoint(from: string | undefined): (source: Source) => Promise<Instant> {
-  const measured = new Map<string, Promise<KnownTime>>();
-  const measure = async (source: Source): Promise<KnownTime> => {
+  const measured = new Map<string, Promise<Reading>>();
+  const measure = async (source: Source): Promise<Reading> => {
     const time = await freshTime(source);
     logTime(time, UTC);
     return time;
@@ -42,7 +43,7 @@ function startingPoint(from: string | undefined): (source: Source) => Promise<In
     const key = [source.fallback, quorum, maxRadius, timeout, list?.text].join(" ");
     const time = measured.get(key) ?? measure(source);
     measured.set(key, time);
-    return advance((await time).reading).estimate;
+    return advance(await time, tick()).estimate;
   };
 }
 

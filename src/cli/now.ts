@@ -1,20 +1,24 @@
-import type { Command } from "commander";
-import { shareAnInstant } from "../clock/agreement.ts";
-import type { Sample } from "../clock/exchange.ts";
+import { type Command, Option } from "commander";
+import { anyContradict, type Verdict } from "../clock/agreement.ts";
+import { reportChain } from "../clock/chaining.ts";
+import { repliesOf } from "../clock/inquiry.ts";
+import { measurement } from "../clock/measurement.ts";
 import { formatOffset, hostSkew } from "../clock/reading.ts";
-import { measureSequence } from "../clock/sequence.ts";
-import { type Survey, samplesOf, survey } from "../clock/survey.ts";
-import { adviceFor, noQuorum } from "../diagnosis/advice.ts";
+import { noQuorum } from "../diagnosis/refusal.ts";
+import type { Document } from "../input/document.ts";
 import { parsedText } from "../input/schema.ts";
+import { drive } from "../network/driver.ts";
 import { log, logError, warnOf } from "../output/log.ts";
 import { EXIT, print, printJson } from "../output/result.ts";
 import { toBase64 } from "../roughtime/bytes.ts";
 import { contradictionsIn } from "../roughtime/chain.ts";
 import { durationSchema, formatDuration } from "../time/duration.ts";
+import { hostNow } from "../time/host.ts";
 import type { Duration } from "../time/instant.ts";
 import { ADDRESS_FIX, formatAddress } from "../trust/address.ts";
 import { parsePublicKey, parseServerAddress } from "../trust/server-entry.ts";
-import { inlineList, maxRadiusSchema, timeoutSchema } from "../trust/settings.ts";
+import { parseServerList } from "../trust/server-list.ts";
+import { inlineList, maxRadiusSchema, timeoutSchema, withDefaults } from "../trust/settings.ts";
 import { type Trust, trustOf } from "../trust/trust.ts";
 import { nowJson, nowTable } from "./now-report.ts";
 import {
@@ -35,22 +39,17 @@ interface Flags extends TrustFlags {
   readonly timeout?: Duration;
   readonly maxSkew?: Duration;
   readonly proof?: string;
+  readonly list?: boolean;
   readonly json?: boolean;
 }
 
-/** Chains every server that answered, dissenters included. */
-function chainOf({ hearings }: Survey, { timeout }: Trust): Promise<Sample[]> {
-  const candidates = hearings.filter(({ sample }) => sample !== undefined);
-  return measureSequence({ candidates, size: candidates.length, timeout });
-}
-
-function exitCodeOf(result: Survey, trust: Trust, { maxSkew, proof }: Flags): number {
-  const dissent = !shareAnInstant(samplesOf(result.hearings));
-  if (result.reading === undefined) {
-    logError(noQuorum(result, trust, adviceFor(result, trust, FLAG_NAMES), { rows: false }));
+function exitCodeOf(verdict: Verdict, trust: Trust, { maxSkew, proof }: Flags): number {
+  const dissent = anyContradict(repliesOf(verdict.inquiries));
+  if (verdict.kind === "refused") {
+    logError(noQuorum(verdict, trust, { names: FLAG_NAMES, rows: false }));
     return dissent ? EXIT.alarm : EXIT.failed;
   }
-  const { offset, excess } = hostSkew(result.reading);
+  const { offset, excess } = hostSkew(verdict.reading, hostNow());
   const skewed = maxSkew !== undefined && excess > maxSkew;
   if (skewed)
     log(
@@ -62,20 +61,27 @@ function exitCodeOf(result: Survey, trust: Trust, { maxSkew, proof }: Flags): nu
   return dissent || skewed ? EXIT.alarm : EXIT.fine;
 }
 
+/** As it was given, so that nothing which this release does not know is lost. */
+function printList(list: Document): void {
+  warnOf(parseServerList(list).warnings);
+  printJson(JSON.parse(list.text));
+}
+
 async function now(flags: Flags, command: Command): Promise<void> {
   const { address, publicKey } = flags;
   if ((address === undefined) !== (publicKey === undefined))
     command.error("error: --address and --public-key need each other");
   const list = address === undefined ? listFrom(flags) : inlineList("--address", [{ address, publicKey }]);
+  if (flags.list) return printList(withDefaults({ list }).list);
   const trust = trustOf({ ...flags, list }, FLAG_NAMES.quorum);
   warnOf(trust.warnings);
 
-  const result = await survey(trust, { everyone: true });
-  if (flags.json) printJson(nowJson(result, trust.quorum));
-  else print(...nowTable(result));
-  process.exitCode = exitCodeOf(result, trust, flags);
+  const verdict = await drive(measurement(trust, { everyone: true }), { exactRoundTrips: true });
+  if (flags.json) printJson(nowJson(verdict, trust));
+  else print(...nowTable(verdict, trust));
+  process.exitCode = exitCodeOf(verdict, trust, flags);
   if (flags.proof === undefined) return;
-  const chain = await chainOf(result, trust);
+  const chain = await drive(reportChain(trust, verdict));
   if (contradictionsIn(chain).length > 0) process.exitCode = EXIT.alarm;
   saveReport(flags.proof, chain);
 }
@@ -107,6 +113,12 @@ export function addNow(program: Command): void {
       parsedBy(timeoutSchema()),
     )
     .option("--proof <file>", "save a chain of signed replies, as evidence of any contradiction")
+    .addOption(
+      new Option("--list", "print the server list in use, as JSON, and ask nobody").conflicts([
+        "proof",
+        "maxSkew",
+      ]),
+    )
     .addOption(jsonOption())
     .action(now);
 }

@@ -1,7 +1,7 @@
 // Saves the chain of `now --proof`. Nothing in the way is lost, since it may be the only evidence of an earlier lie.
 import { constants, copyFileSync, existsSync, realpathSync, statSync, writeFileSync } from "node:fs";
 import { basename } from "node:path";
-import type { Sample } from "../clock/exchange.ts";
+import type { Reply } from "../clock/protocol.ts";
 import { encodeProof } from "../evidence/proof.ts";
 import { unwritable } from "../input/document.ts";
 import { counted, quote } from "../input/words.ts";
@@ -21,7 +21,7 @@ function backUp(path: string): void {
   log("proof", `the earlier file is kept beside it, as ${quote(`${basename(file)}.${number}`)}`);
 }
 
-function save(path: string, chain: readonly Sample[]): string {
+function save(path: string, chain: readonly Reply[]): string {
   if (chain.length === 0) return "no server signed, so nothing was saved";
   const contradicts = contradictionsIn(chain).length > 0;
   if (holdsSomething(path)) {
@@ -32,7 +32,7 @@ function save(path: string, chain: readonly Sample[]): string {
   return `${counted(chain.length, "chained signature")} saved in ${quote(path)}, showing ${contradicts ? "a" : "no"} contradiction`;
 }
 
-export function saveReport(path: string, chain: readonly Sample[]): void {
+export function saveReport(path: string, chain: readonly Reply[]): void {
   try {
     log("proof", save(path, chain));
   } catch (error) {

@@ -19,7 +19,7 @@ import { UTC } from "../time/calendar.ts";
 import { formatDuration } from "../time/duration.ts";
 import { toSeconds } from "../time/instant.ts";
 import { formatForPeople, formatRfc3339, parseRfc3339 } from "../time/rfc3339.ts";
-import { trustOf } from "../trust/trust.ts";
+import { trustForProofs } from "../trust/trust.ts";
 import { FLAG_NAMES, jsonOption, listFrom, quorumOption, serversOption, type TrustFlags } from "./options.ts";
 
 interface Flags extends TrustFlags {
@@ -75,7 +75,7 @@ function summary({ version }: Proof, existed: string, file: string | undefined):
 
 async function verify(path: string, flags: Flags): Promise<void> {
   const proof = readProof(quote(path), readRawFile(path));
-  const trust = trustOf({ list: listFrom(flags), quorum: flags.quorum }, FLAG_NAMES.quorum);
+  const trust = trustForProofs({ list: listFrom(flags), quorum: flags.quorum }, FLAG_NAMES.quorum);
   warnOf(trust.warnings);
   const audit = auditChain(proof, trust);
   const claimed = proof.version?.time;

@@ -1,91 +1,166 @@
-// Which replies agree, what time they vouch for, and when that is enough. It has no sockets.
-import type { Tick } from "../time/host.ts";
-import { type Duration, type Instant, max, min, ranked } from "../time/instant.ts";
-import type { Reading } from "./reading.ts";
+// The whole rule of agreement: who has a vote, what time a group vouches for, when that is believed, and when
+// the host's clock may stand in. `measurement.ts` asks servers until this rule is met.
+import type { Now, Tick } from "../time/host.ts";
+import { type Duration, type Instant, majorityOf, max, min, ranked, SECOND } from "../time/instant.ts";
+import type { Trust } from "../trust/trust.ts";
+import { type Inquiry, isAbsent } from "./inquiry.ts";
+import type { Reply } from "./protocol.ts";
+import { atLeast, atMost, hostSkew, type Reading, SKEW_LIMIT } from "./reading.ts";
 
-/** A signed time, and the ticks between which it must have been signed. */
-export interface Timed {
-  readonly midpoint: Instant;
-  readonly radius: Duration;
-  readonly sent: Tick;
-  readonly arrived: Tick;
-}
-
-export interface Tally<T> {
-  /** The replies that are certain enough to have a vote. */
-  readonly votes: readonly T[];
-  /** The most votes that share an instant. */
-  readonly group: readonly T[];
-  /** The replies, of any radius, that rule out every instant which the group shares. */
-  readonly dissenters: readonly T[];
-}
-
-export function majorityOf(count: number): number {
-  return Math.floor(count / 2) + 1;
-}
-
-/** What one reply says of the time at the tick `at`. Its round trip widens it, and only it. */
-export function readingOfReply({ midpoint, radius, sent, arrived }: Timed, at: Tick): Reading {
+/** What one reply says of the time at the tick `at`, after its arrival. Its round trip widens it, and only it. */
+export function readingOfReply({ midpoint, radius, sent, arrived, route }: Reply, at: Tick): Reading {
   return {
     at,
-    earliest: midpoint - radius + (at - arrived),
+    earliest: midpoint - radius + atLeast(at - arrived),
     estimate: midpoint + (at - (sent + arrived) / 2n),
-    latest: midpoint + radius + (at - sent),
+    latest: midpoint + radius + atMost(at - sent),
+    signers: [route.server.name],
   };
 }
 
-export function shareAnInstant(replies: readonly Timed[]): boolean {
-  const readings = replies.map((reply) => readingOfReply(reply, 0n));
-  return readings.every(({ earliest }) => readings.every(({ latest }) => earliest <= latest));
+/** Whether one of the two must be wrong. */
+export function contradict(a: Reply, b: Reply): boolean {
+  const at = max(a.arrived, b.arrived);
+  const [first, second] = [readingOfReply(a, at), readingOfReply(b, at)];
+  return first.earliest > second.latest || second.earliest > first.latest;
 }
 
-/** `replies` are authentic, and each is from another key. */
-export function tallyOf<T extends Timed>(replies: readonly T[], maxRadius: Duration): Tally<T> {
-  const votes = replies.filter(({ radius }) => radius <= maxRadius);
-  const spans = votes.map((vote) => ({ vote, ...readingOfReply(vote, 0n) }));
-  // Intervals that share any instant share the latest of their starts.
-  const group = spans
-    .map((start) =>
-      spans.filter(({ earliest, latest }) => earliest <= start.earliest && start.earliest <= latest),
+export function anyContradict(replies: readonly Reply[]): boolean {
+  return replies.some((a, index) => replies.slice(0, index).some((b) => contradict(a, b)));
+}
+
+/** An operator has one vote, however many keys it has (RFC 10049 §8.1): the time that all its replies allow. */
+export interface Vote extends Reading {
+  readonly replies: readonly Reply[];
+}
+
+function votesOf(replies: readonly Reply[], at: Tick): Vote[] {
+  const byOperator = new Map<string, Vote>();
+  for (const reply of replies) {
+    const own = readingOfReply(reply, at);
+    const rest = byOperator.get(reply.route.server.operator) ?? { ...own, signers: [], replies: [] };
+    const [earliest, latest] = [max(own.earliest, rest.earliest), min(own.latest, rest.latest)];
+    byOperator.set(reply.route.server.operator, {
+      at,
+      earliest,
+      estimate: min(max(rest.estimate, earliest), latest),
+      latest,
+      signers: [...rest.signers, ...own.signers],
+      replies: [...rest.replies, reply],
+    });
+  }
+  return [...byOperator.values()];
+}
+
+export interface Tally {
+  /** The most votes that share an instant, of those whose radius is within the limit. */
+  readonly group: readonly Vote[];
+  /** The votes, of any radius, that rule out every instant which the group shares. */
+  readonly against: readonly Vote[];
+  /** Operators whose own keys disagree. They count for neither side. */
+  readonly spoiled: readonly Vote[];
+}
+
+export function tallyOf(replies: readonly Reply[], maxRadius: Duration): Tally {
+  const all = votesOf(replies, max(0n, ...replies.map(({ arrived }) => arrived)));
+  const spoiled = all.filter((vote) => anyContradict(vote.replies));
+  const votes = all.filter((vote) => !spoiled.includes(vote));
+  const certain = votes.filter((vote) => vote.replies.some(({ radius }) => radius <= maxRadius));
+
+  // Spans that share any instant share the latest of their starts.
+  const group = certain
+    .map(({ earliest: start }) =>
+      certain.filter(({ earliest, latest }) => earliest <= start && start <= latest),
     )
-    .reduce((best, candidate) => (candidate.length > best.length ? candidate : best), [])
-    .map(({ vote }) => vote);
-  const dissenters = replies.filter((reply) => !group.includes(reply) && !shareAnInstant([...group, reply]));
-  return { votes, group, dissenters };
+    .reduce((best, candidate) => (candidate.length > best.length ? candidate : best), []);
+  const against = votes.filter((vote) =>
+    group.some(({ earliest, latest }) => vote.latest < earliest || vote.earliest > latest),
+  );
+  return { group, against, spoiled };
 }
 
 /**
  * Nothing is averaged. Each bound is one that a majority of the group vouches for, so it holds
  * for as long as fewer than half of them lie.
  */
-export function readingOfGroup(group: readonly Timed[], at: Tick): Reading {
-  const readings = group.map((reply) => readingOfReply(reply, at));
-  const rank = (bound: keyof Reading, place: number): Instant =>
+export function readingOfGroup(group: readonly Vote[]): Reading {
+  const rank = (bound: "at" | "earliest" | "estimate" | "latest", place: number): Instant =>
     ranked(
-      readings.map((reading) => reading[bound]),
+      group.map((vote) => vote[bound]),
       place,
     );
   const majority = majorityOf(group.length);
   const earliest = rank("earliest", group.length - majority + 1);
   const latest = rank("latest", majority);
-  const median = rank("estimate", Math.ceil(group.length / 2));
-  return { at, earliest, estimate: min(max(median, earliest), latest), latest };
+  const estimate = min(max(rank("estimate", Math.ceil(group.length / 2)), earliest), latest);
+  return { at: rank("at", 1), earliest, estimate, latest, signers: group.flatMap(({ signers }) => signers) };
 }
 
-interface Progress {
-  readonly quorum: number;
-  readonly listSize: number;
-  /** A reply has disagreed, or a quorum has been far from the host's clock. */
-  readonly inDoubt: boolean;
-  readonly everyoneTried: boolean;
+/** Why a quorum alone is not believed. Once raised, it stays for the rest of the measurement. */
+export type Doubt = "none" | "skew" | "dissent";
+
+export function doubtOf(before: Doubt, { group, against, spoiled }: Tally, quorum: number, now: Now): Doubt {
+  if (against.length > 0 || spoiled.length > 0) return "dissent";
+  if (before !== "none" || group.length < quorum) return before;
+  return hostSkew(readingOfGroup(group), now).excess > SKEW_LIMIT ? "skew" : "none";
 }
 
-/** In doubt a quorum is not enough, or three liars among seven would win whenever they were asked first. */
-export function isAgreed(
-  { group, votes }: Tally<Timed>,
-  { quorum, listSize, inDoubt, everyoneTried }: Progress,
-): boolean {
-  if (group.length < quorum) return false;
-  if (!inDoubt || group.length >= majorityOf(listSize)) return true;
-  return everyoneTried && group.length >= majorityOf(votes.length);
+/** In doubt, how long a silent server is waited for: one try, or two if a reply has disagreed. */
+export const PATIENCE: Record<Doubt, Duration> = { none: 0n, skew: SECOND, dissent: (5n * SECOND) / 2n };
+
+export interface Progress {
+  readonly inquiries: readonly Inquiry[];
+  readonly tally: Tally;
+  readonly doubt: Doubt;
+  /** Waits have run out up to this tick. */
+  readonly woke: Tick;
+  readonly deadline: Tick;
 }
+
+function hadItsTry(inquiry: Inquiry, { doubt, woke, deadline }: Progress): boolean {
+  if (inquiry.reply !== undefined || isAbsent(inquiry)) return true;
+  const [first] = inquiry.attempts;
+  // A look-up that took the whole deadline counts as a try, unless there is a dispute that it might have settled.
+  if (first === undefined) return woke >= deadline && doubt !== "dissent";
+  return woke >= min(first.at + PATIENCE[doubt], deadline);
+}
+
+export type Shortfall = "too-few" | "outvoted" | "unsettled";
+
+/** What still keeps the group from being believed, if anything. */
+export function shortfallOf(
+  progress: Progress,
+  { servers, operators, quorum }: Trust,
+): Shortfall | undefined {
+  const { inquiries, tally, doubt } = progress;
+  if (tally.group.length < quorum) return "too-few";
+  if (doubt === "none" || tally.group.length >= majorityOf(operators)) return undefined;
+  // In doubt a quorum is not enough, or three liars among seven would win whenever they were asked first.
+  if (tally.group.length <= tally.against.length) return "outvoted";
+  const everyoneTried =
+    inquiries.length === servers.length && inquiries.every((each) => hadItsTry(each, progress));
+  return everyoneTried ? undefined : "unsettled";
+}
+
+/** Whether the host's clock may stand in for a quorum. Any authentic reply can object, however wide its radius. */
+export type Fallback =
+  | { readonly kind: "allowed"; readonly reading: Reading }
+  | { readonly kind: "contradiction" }
+  | { readonly kind: "skew"; readonly reply: Reply; readonly offset: Duration };
+
+export function fallbackOf(replies: readonly Reply[], now: Now): Fallback {
+  if (anyContradict(replies)) return { kind: "contradiction" };
+  for (const reply of replies) {
+    const { offset, excess } = hostSkew(readingOfReply(reply, now.tick), now);
+    if (excess > SKEW_LIMIT) return { kind: "skew", reply, offset };
+  }
+  const { tick: at, wall } = now;
+  return { kind: "allowed", reading: { at, earliest: wall, estimate: wall, latest: wall, signers: [] } };
+}
+
+/** How a measurement ended. */
+export type Verdict = Pick<Progress, "inquiries" | "tally"> &
+  (
+    | { readonly kind: "agreed"; readonly reading: Reading }
+    | { readonly kind: "refused"; readonly reason: Shortfall | "outage"; readonly fallback: Fallback }
+  );

@@ -1,6 +1,7 @@
+// What is known of the time, and how that wears as the worker's own clock carries it on.
 import { formatDuration } from "../time/duration.ts";
-import { hostWallTime, type Tick, tick } from "../time/host.ts";
-import { type Duration, type Instant, max, SECOND } from "../time/instant.ts";
+import type { Now, Tick } from "../time/host.ts";
+import { ceilDiv, type Duration, type Instant, max, SECOND } from "../time/instant.ts";
 
 /** At the tick `at`, the true time lay between `earliest` and `latest`. */
 export interface Reading {
@@ -8,25 +9,49 @@ export interface Reading {
   readonly earliest: Instant;
   readonly estimate: Instant;
   readonly latest: Instant;
+  /** The servers that vouch for it. None, for the host's own clock. */
+  readonly signers: readonly string[];
 }
 
 /** A host's clock further than this outside a reading is wrong, or the reading is. */
 export const SKEW_LIMIT: Duration = 10n * SECOND;
 
-/** 500 ppm, the most by which NTP bends the rate of the monotonic clock. */
-function driftOver(elapsed: Duration): Duration {
-  return elapsed / 2000n;
+/** How fast or slow the monotonic clock may run, in percent. chrony slews it by up to a twelfth. */
+const MAX_DRIFT = 10n;
+
+/** The least true time that can have passed in so many ticks. */
+export function atLeast(ticks: Duration): Duration {
+  return (ticks * 100n) / (100n + MAX_DRIFT);
 }
 
-/** Carries a reading forward on the monotonic clock, widened by what that clock may have drifted. */
-export function advance(reading: Reading, at: Tick = tick()): Reading {
-  const elapsed = at - reading.at;
+export function atMost(ticks: Duration): Duration {
+  return ceilDiv(ticks * 100n, 100n - MAX_DRIFT);
+}
+
+/** The fewest ticks that so much true time can take. */
+export function ticksAtLeast(duration: Duration): Duration {
+  return (duration * (100n - MAX_DRIFT)) / 100n;
+}
+
+/** Carries a reading forward to the tick `at`. */
+export function advance(reading: Reading, at: Tick): Reading {
+  const ticks = at - reading.at;
   return {
     at,
-    earliest: reading.earliest + elapsed - driftOver(elapsed),
-    estimate: reading.estimate + elapsed,
-    latest: reading.latest + elapsed + driftOver(elapsed),
+    earliest: reading.earliest + atLeast(ticks),
+    estimate: reading.estimate + ticks,
+    latest: reading.latest + atMost(ticks),
+    signers: reading.signers,
   };
+}
+
+/** The first tick at which the reading vouches that `moment` has passed. */
+export function tickVouchingFor({ at, earliest }: Reading, moment: Instant): Tick {
+  return at + ceilDiv(max(0n, moment - earliest) * (100n + MAX_DRIFT), 100n);
+}
+
+export function isVerified({ signers }: Reading): boolean {
+  return signers.length > 0;
 }
 
 export function uncertaintyOf({ earliest, estimate, latest }: Reading): Duration {
@@ -40,10 +65,9 @@ interface Skew {
   readonly excess: Duration;
 }
 
-export function hostSkew(reading: Reading): Skew {
-  const { earliest, estimate, latest } = advance(reading);
-  const host = hostWallTime();
-  return { offset: host - estimate, excess: max(0n, earliest - host, host - latest) };
+export function hostSkew(reading: Reading, { tick, wall }: Now): Skew {
+  const { earliest, estimate, latest } = advance(reading, tick);
+  return { offset: wall - estimate, excess: max(0n, earliest - wall, wall - latest) };
 }
 
 /** "3h ahead", "20ms behind". */

@@ -1,12 +1,10 @@
-// The refusal when too few servers agree: why, a row for each server, and what to try.
-
-import { majorityOf } from "../clock/agreement.ts";
-import type { Survey } from "../clock/survey.ts";
-import { Failure } from "../input/failure.ts";
-import { columns, counted, listed } from "../input/words.ts";
-import type { Endpoint } from "../trust/server-entry.ts";
+// What to try, for the causes that were seen.
+import type { Verdict } from "../clock/agreement.ts";
+import { counted, listed } from "../input/words.ts";
+import { isInNetwork, isLoopback } from "../trust/address.ts";
+import type { Endpoint } from "../trust/endpoint.ts";
 import type { Trust } from "../trust/trust.ts";
-import { type Verdict, verdictOf } from "./rows.ts";
+import { isUnsynchronised, type Row } from "./rows.ts";
 
 /** What the reader calls each setting: a key in `source`, a flag or an option. */
 export interface SettingNames {
@@ -16,7 +14,7 @@ export interface SettingNames {
   readonly timeout: string;
 }
 
-type Cause = Verdict["code"];
+type Cause = Row["code"];
 
 /** A firewall that blocks all UDP blocks DNS too. */
 const BLOCKED: readonly Cause[] = ["no-reply", "hung-up", "port-closed", "unreachable", "no-resolver"];
@@ -30,43 +28,106 @@ const INVALID: readonly Cause[] = [
   "nonce",
   "malformed",
 ];
+const PRIVATE_NETWORKS = ["10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "100.64.0.0/10", "fc00::/7"];
 
 /** The command that saves evidence against the servers of this list. */
 export function evidenceCommand({ isDefault }: Trust): string {
   return `roughtime-resource now${isDefault ? "" : " --servers FILE"} --proof report.json`;
 }
 
-function portsOf(endpoints: readonly Endpoint[], protocol: Endpoint["protocol"]): string {
-  const ports = new Set(
-    endpoints.filter((endpoint) => endpoint.protocol === protocol).map(({ port }) => port),
-  );
-  return listed([...ports].sort((a, b) => a - b).map(String));
+/** A server that sent a packet can be reached, whatever its other addresses did. */
+function causesOf({ code, faults }: Row): Cause[] {
+  return code === "wrong-key" || INVALID.includes(code)
+    ? [code]
+    : [code, ...faults.map(({ fault }) => fault.code)];
 }
 
-function firewallAdvice({ hearings }: Survey, { servers, quorum }: Trust, names: SettingNames): string[] {
-  const unheard = hearings.flatMap(({ server, sample }) => (sample ? [] : server.endpoints));
+function portsOf(rows: readonly Row[], protocol: Endpoint["protocol"]): string {
+  const endpoints = rows
+    .flatMap(({ server }) => server.endpoints)
+    .filter((each) => each.protocol === protocol);
+  return listed([...new Set(endpoints.map(({ port }) => port))].sort((a, b) => a - b).map(String));
+}
+
+function firewallAdvice(
+  rows: readonly Row[],
+  { inquiries }: Verdict,
+  { quorum }: Trust,
+  names: SettingNames,
+): string[] {
+  const unheard = rows.filter(({ reply }) => reply === undefined);
   const [udp, tcp] = [portsOf(unheard, "udp"), portsOf(unheard, "tcp")];
-  const overTcp = servers.filter(({ endpoints }) =>
-    endpoints.some(({ protocol }) => protocol === "tcp"),
-  ).length;
+  const withTcp = rows.filter((row) => portsOf([row], "tcp") !== "").map(({ server }) => server.operator);
+  const overTcp = new Set(withTcp).size;
   const ports = [udp && `UDP to port ${udp}`, tcp && `TCP to port ${tcp}`].filter(Boolean);
-  const tcpAlone =
+  const lowering =
     overTcp > 0 ? `lower ${names.quorum} to the ${counted(overTcp, "listed server")} with TCP, or ` : "";
-  const withoutUdp =
-    overTcp >= quorum ? "TCP alone will do" : `${tcpAlone}list servers that speak TCP in ${names.servers}`;
+  const opening = tcp && overTcp > 0 ? "open TCP, and " : "";
+  const hasProxy = inquiries.some(({ endpoints }) => endpoints.some(({ protocol }) => protocol === "proxy"));
   return [
-    `Have the firewall allow outbound ${ports.join(", and ")}, and the replies, for the hosts above. An HTTP proxy cannot carry Roughtime.`,
-    `${udp && `If UDP must stay blocked, ${withoutUdp}. `}Or run your own inside the network, with \`roughtime-resource serve\`.`,
+    `Have the firewall allow outbound ${ports.join(overTcp >= quorum ? ", or " : ", and ")}, and the replies, for the hosts above.`,
+    udp && overTcp < quorum
+      ? `If UDP must stay blocked, ${opening}${lowering}list servers that speak TCP in ${names.servers}.`
+      : "",
+    hasProxy || overTcp === 0
+      ? ""
+      : "If the only way out is an HTTP proxy, set https_proxy, with no_proxy not covering these hosts.",
+    "Or run a relay inside the network, or servers of your own with `roughtime-resource serve`.",
+  ].filter(Boolean);
+}
+
+function hostAccessAdvice({ inquiries }: Verdict): string[] {
+  const hosts = inquiries
+    .flatMap(({ reply, attempts }) => (reply ? [] : attempts))
+    .filter(
+      ({ route, fault }) =>
+        route.endpoint.protocol !== "proxy" && BLOCKED.includes(fault?.code ?? "no-reply"),
+    )
+    .map(({ route }) => route.host);
+  const local = [...new Set(hosts)].filter(
+    (host) => isLoopback(host) || PRIVATE_NETWORKS.some((network) => isInNetwork(host, network)),
+  );
+  if (local.length === 0) return [];
+  const loopback = local.some(isLoopback)
+    ? " In a container, a loopback address is the container itself."
+    : "";
+  return [
+    `If ${local.slice(0, 3).join(" or ")} is a worker's own host, Concourse keeps containers from it unless the worker runs with --containerd-allow-host-access.${loopback}`,
   ];
 }
 
-/** What to try, for the causes that were seen. The firewall is a guess, so it follows what is known. */
-export function adviceFor(survey: Survey, trust: Trust, names: SettingNames): string[] {
-  const causes = new Set(survey.hearings.map((hearing) => verdictOf(hearing, survey).code));
+function proxyAdvice(rows: readonly Row[]): string[] {
+  const refusals = rows.flatMap(({ faults }) => faults).filter(({ fault }) => fault.code === "proxy-refused");
+  const adviceOn = ({ endpoint, fault }: Row["faults"][number]): string => {
+    if (/ 40[17]\b/.test(fault.message))
+      return "The proxy wants other credentials. Write them in https_proxy as http://USER:PASSWORD@HOST:PORT, percent-encoded.";
+    if (/ 5\d\d\b/.test(fault.message))
+      return `The proxy could not reach the server. Check the address, and that the proxy itself may connect to port ${endpoint.port}.`;
+    return `Most proxies allow CONNECT to port 443 only. Have yours allow port ${endpoint.port} (ConnectPort in tinyproxy, SSL_ports in squid), or use a relay on port 443.`;
+  };
+  return [...new Set(refusals.map(adviceOn))];
+}
+
+/** The firewall is a guess, so it follows what is known. */
+export function adviceFor(
+  rows: readonly Row[],
+  verdict: Verdict,
+  trust: Trust,
+  names: SettingNames,
+): string[] {
+  const causes = new Set(rows.flatMap(causesOf));
   const when = (any: readonly Cause[], ...advice: string[]): string[] =>
     any.some((cause) => causes.has(cause)) ? advice : [];
-  const tooFew = survey.group.length > 0 && survey.group.length < trust.quorum && !causes.has("disagrees");
+  const only = (holds: boolean, advice: string): string[] => (holds ? [advice] : []);
+  const wide = rows.flatMap(({ reply }) => (reply && reply.radius > trust.maxRadius ? [reply] : []));
+  const agreeing = verdict.tally.group.length;
+  const isProbe = verdict.kind === "refused" && verdict.reason === "outage";
   return [
+    ...proxyAdvice(rows),
+    ...when(
+      ["proxy-unusable"],
+      "Check https_proxy: it must be a proxy that this host reaches, as http://HOST:PORT, with any credentials percent-encoded.",
+    ),
     ...when(
       ["name-not-found", "no-resolver"],
       `Check the spelling and this host's DNS (port 53), or give IP addresses in ${names.servers}.`,
@@ -76,6 +137,10 @@ export function adviceFor(survey: Survey, trust: Trust, names: SettingNames): st
       "A closed port is a stopped server, a wrong port or a firewall that rejects: check the address.",
     ),
     ...when(
+      ["not-sent"],
+      "This host could not send. With EMSGSIZE, the path's MTU is too small for a request of 1 KiB: raise it, or list a TCP address.",
+    ),
+    ...when(
       ["wrong-key"],
       `Compare each key in ${names.servers} with the one that the server's operator publishes.`,
     ),
@@ -83,47 +148,27 @@ export function adviceFor(survey: Survey, trust: Trust, names: SettingNames): st
       INVALID,
       `Invalid replies are the server's fault, or the path's: tell its operator, or replace it in ${names.servers}.`,
     ),
-    ...when(BLOCKED, ...firewallAdvice(survey, trust, names)),
+    ...when(BLOCKED, ...firewallAdvice(rows, verdict, trust, names), ...hostAccessAdvice(verdict)),
+    ...when(["no-reply", "hung-up"], "A server is also silent when the listed key is not its own."),
     ...when(
-      ["no-reply", "hung-up"],
-      `A server is also silent when the listed key is not its own, and a slow network may need a longer ${names.timeout}.`,
+      isProbe ? [] : ["no-reply", "no-resolver", "not-asked"],
+      `A slow network, or a long list, may need a longer ${names.timeout}.`,
     ),
-    ...when(
-      ["radius-too-wide"],
+    ...only(
+      wide.some(isUnsynchronised),
+      "A server with so wide a radius is unsynchronised: it does not know the time. Tell its operator, or replace it.",
+    ),
+    ...only(
+      !wide.every(isUnsynchronised),
       `Raise ${names.maxRadius} if less certain time will do, or else replace the server.`,
     ),
     ...when(
       ["disagrees"],
       `Servers contradict each other. Save the evidence with \`${evidenceCommand(trust)}\`.`,
     ),
-    ...when(["not-asked"], `Raise ${names.timeout}, so that every server is asked.`),
-    ...(tooFew ? [`Add servers, or lower ${names.quorum} to trust fewer.`] : []),
+    ...only(
+      agreeing > 0 && agreeing < trust.quorum && !causes.has("disagrees"),
+      `Add servers, or lower ${names.quorum} to trust fewer.`,
+    ),
   ];
-}
-
-function shortfallOf({ group, votes, hearings }: Survey, { quorum }: Trust): string {
-  if (group.length < quorum)
-    return `${group.length} of ${hearings.length} servers gave a time that agrees, and ${quorum} must`;
-  if (group.length < majorityOf(votes.length))
-    return `the servers are split, and only ${group.length} of ${votes.length} valid replies agree`;
-  return "servers disagree, and the deadline came before the whole list could be asked";
-}
-
-export function noQuorum(
-  survey: Survey,
-  trust: Trust,
-  advice: readonly string[],
-  { rows = true } = {},
-): Failure {
-  const table = survey.hearings.map((hearing) => [
-    `  ${hearing.server.name}`,
-    verdictOf(hearing, survey).words,
-  ]);
-  const lines = [
-    `no quorum: ${shortfallOf(survey, trust)}.`,
-    ...(rows ? columns(table) : []),
-    "What to try:",
-    ...advice.map((line) => `  - ${line}`),
-  ];
-  return new Failure(lines.join("\n"), "no-quorum");
 }

@@ -3,14 +3,14 @@ import type { SettingNames } from "../diagnosis/advice.ts";
 import { Failure } from "../input/failure.ts";
 import { counted, listed } from "../input/words.ts";
 import { equal, toBase64 } from "../roughtime/bytes.ts";
-import { type Contradiction, chainedNonce, contradictionsIn } from "../roughtime/chain.ts";
+import { type Contradiction, contradictionsIn, followsFrom } from "../roughtime/chain.ts";
 import { Fault, orFault } from "../roughtime/fault.ts";
 import { type SignedTime, verifyReply } from "../roughtime/reply.ts";
-import { decodeRequest, type Request } from "../roughtime/request.ts";
+import { decodeRequest } from "../roughtime/request.ts";
 import { formatDuration } from "../time/duration.ts";
-import { type Instant, min, ranked } from "../time/instant.ts";
+import { END_OF_TIME, type Instant, max, min, ranked } from "../time/instant.ts";
 import type { Trust } from "../trust/trust.ts";
-import { commitmentOf, type Proof, type ProofEntry } from "./proof.ts";
+import { commitmentOf, type Proof } from "./proof.ts";
 
 /** One authentic reply in its place in the chain. */
 export interface Witness extends SignedTime {
@@ -20,6 +20,8 @@ export interface Witness extends SignedTime {
   readonly publicKey: string;
   /** The trusted list's name for it, or else its key. */
   readonly name: string;
+  /** Whose vote it casts. Undefined for a key that is not in the list, or was retired before it signed. */
+  readonly operator: string | undefined;
   readonly trusted: boolean;
 }
 
@@ -30,13 +32,6 @@ export interface Audit {
 
 function invalid(message: string): Failure {
   return new Failure(message, "invalid-proof");
-}
-
-function follows(request: Request, previous: Uint8Array, { rand }: ProofEntry): boolean {
-  // With a free length, bytes could be moved between `previous` and `rand`.
-  return (
-    rand?.length === request.nonce.length && equal(request.nonce, chainedNonce(request, { previous, rand }))
-  );
 }
 
 /** Checks every signature and every link, and compares every pair of times. */
@@ -55,16 +50,18 @@ export function auditChain({ version, responses }: Proof, { servers }: Pick<Trus
       throw invalid(`response ${position} (${name}) is not authentic: ${time.message}.`);
 
     const previous = responses[index - 1]?.response ?? (version && commitmentOf(version));
-    if (previous !== undefined && !entry.rand)
+    const { rand } = entry;
+    if (previous !== undefined && !rand)
       throw invalid(`response ${position} (${name}) has no rand, so nothing ties it to what came before.`);
-    if (previous !== undefined && !follows(request, previous, entry)) {
+    if (previous !== undefined && rand && !followsFrom(request, { previous, rand })) {
       throw invalid(
         index === 0
           ? "the chain does not commit to this version: the version was changed, or the first response was replaced."
           : `the chain is broken: response ${position} (${name}) does not follow from response ${index}. Responses were dropped, repeated, reordered or changed.`,
       );
     }
-    return { ...time, position, publicKey, name, trusted: server !== undefined };
+    const trusted = server !== undefined && time.midpoint < (server.retired ?? END_OF_TIME);
+    return { ...time, position, publicKey, name, trusted, operator: trusted ? server.operator : undefined };
   });
 
   return { witnesses, contradictions: contradictionsIn(witnesses) };
@@ -81,33 +78,35 @@ interface Proven {
   readonly signers: readonly string[];
 }
 
-/** The quorum-th smallest MIDP + RADI among distinct trusted keys. No other key can move it. */
+/**
+ * The quorum-th smallest bound among trusted operators. A key's bound is its smallest MIDP + RADI, and an
+ * operator's the largest of its keys', so that one leaked key cannot speak against the others.
+ */
 export function provenTime({ witnesses }: Audit, { quorum, listName }: Trust, names: SettingNames): Proven {
-  const bounds = new Map<string, { name: string; bound: Instant }>();
-  for (const { publicKey, name, midpoint, radius } of witnesses.filter(({ trusted }) => trusted)) {
-    bounds.set(publicKey, {
-      name,
-      bound: min(midpoint + radius, bounds.get(publicKey)?.bound ?? midpoint + radius),
+  const byKey = new Map<string, Witness & { bound: Instant }>();
+  for (const witness of witnesses.filter(({ trusted }) => trusted)) {
+    const bound = witness.midpoint + witness.radius;
+    byKey.set(witness.publicKey, {
+      ...witness,
+      bound: min(bound, byKey.get(witness.publicKey)?.bound ?? bound),
     });
   }
+  const bounds = new Map<string | undefined, Instant>();
+  for (const { operator, bound } of byKey.values())
+    bounds.set(operator, max(bound, bounds.get(operator) ?? bound));
+
   if (bounds.size < quorum) {
     const strangers = [...new Set(witnesses.filter(({ trusted }) => !trusted).map(({ name }) => name))];
     const rest =
       strangers.length > 0
-        ? ` Other keys count for nothing, since anyone can make one: ${listed(strangers)}.`
+        ? ` Other keys count for nothing, and nor does what a key signed after it was retired: ${listed(strangers)}.`
         : "";
+    const signers = counted(bounds.size, bounds.size < byKey.size ? "operator" : "key");
     throw invalid(
-      `it is signed by ${counted(bounds.size, "key")} from the trusted list, ${listName}, and the quorum is ${quorum}.${rest} If you trust its signers, give the ${names.servers} and the ${names.quorum} that it was made with.`,
+      `it is signed by ${signers} from the trusted list, ${listName}, and the quorum is ${quorum}.${rest} If you trust its signers, give the ${names.servers} and the ${names.quorum} that it was made with.`,
     );
   }
-  const signers = [...bounds.values()];
-  return {
-    time: ranked(
-      signers.map(({ bound }) => bound),
-      quorum,
-    ),
-    signers: signers.map(({ name }) => name),
-  };
+  return { time: ranked([...bounds.values()], quorum), signers: [...byKey.values()].map(({ name }) => name) };
 }
 
 /** `sha512` is a file's digest in hex. */

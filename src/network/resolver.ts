@@ -1,28 +1,26 @@
 // Name look-ups that can be cancelled. `dns.lookup` cannot, and a stuck one blocks even `process.exit`.
-import { Resolver } from "node:dns/promises";
-import { NAME_NOT_FOUND, NO_RESOLVER, type Problem } from "../clock/problem.ts";
+import type { Resolver } from "node:dns/promises";
+import { NAME_NOT_FOUND, NO_RESOLVER } from "../clock/inquiry.ts";
 import { errorCode } from "../input/failure.ts";
-import { familyOf } from "../trust/address.ts";
+import type { Fault } from "../roughtime/fault.ts";
 import { localAddresses, type NameConfig, searchOrder, systemNameConfig } from "./name-config.ts";
 
+/** A query is sent again after this, and then less often. An answer to any of the tries counts. */
 const QUERY_TIMEOUT_MS = 1500;
-const QUERY_TRIES = 2;
+const QUERY_TRIES = 8;
 
-/** Some resolvers drop AAAA queries, so a telling A answer waits only this long for its twin. */
-const IPV6_GRACE_MS = 50;
+/** How long a query has the field to itself: before the next search domain is tried, or IPv6 is made do with. */
+const HEAD_START_MS = 250;
+
+type Heard = (found: readonly string[] | Fault) => void;
 
 export interface NameResolver {
-  /** IP addresses, or why there are none. */
-  readonly lookup: (host: string) => Promise<string[] | Problem>;
+  /** Gives IP addresses, and again whenever it learns of better or more; or else, once, why there are none. */
+  readonly lookUp: (host: string, heard: Heard) => void;
   readonly close: () => void;
 }
 
 type Answer = string[] | "no-such-name" | "unanswered";
-
-interface Queries {
-  readonly ipv4: Promise<Answer>;
-  readonly ipv6: Promise<Answer>;
-}
 
 async function answerOf(query: Promise<string[]>): Promise<Answer> {
   try {
@@ -34,52 +32,64 @@ async function answerOf(query: Promise<string[]>): Promise<Answer> {
   }
 }
 
-async function addressesOf(queries: Queries): Promise<string[] | "unanswered"> {
-  const ipv4 = await queries.ipv4;
-  const telling = ipv4 === "no-such-name" || (ipv4 !== "unanswered" && ipv4.length > 0);
-  const grace = (): Promise<Answer> =>
-    new Promise((resolve) => setTimeout(resolve, IPV6_GRACE_MS, []).unref());
-  const answers = [ipv4, await (telling ? Promise.race([queries.ipv6, grace()]) : queries.ipv6)];
-  const addresses = answers.flatMap((answer) => (Array.isArray(answer) ? answer : []));
-  return addresses.length === 0 && answers.includes("unanswered") ? "unanswered" : addresses;
+function headStartFor(query: Promise<unknown>): Promise<unknown> {
+  return Promise.race([query, new Promise((resolve) => setTimeout(resolve, HEAD_START_MS).unref())]);
 }
 
-export function createResolver(config: NameConfig, dns: Resolver): NameResolver {
-  // The queries are kept, not their first result, so a late AAAA answer still serves the next try.
-  const byName = new Map<string, Queries>();
+/** Tells of one name's addresses as they come. Resolves to whether DNS had its say. */
+async function query(dns: Resolver, name: string, heard: (ips: string[]) => void): Promise<boolean> {
+  const ips: string[] = [];
+  const take = (answer: Answer): Answer => {
+    if (Array.isArray(answer) && answer.length > 0 && ips.push(...answer)) heard([...ips]);
+    return answer;
+  };
+  const ipv4 = answerOf(dns.resolve4(name)).then(take);
+  const ipv6 = answerOf(dns.resolve6(name)).then((answer) => headStartFor(ipv4).then(() => take(answer)));
+  // Some resolvers drop AAAA queries, so a name that does not exist waits for none.
+  return (await ipv4) === "no-such-name" || ![await ipv4, await ipv6].includes("unanswered");
+}
+
+/** `connect` is called only if a name needs DNS. */
+export function createResolver(readConfig: () => NameConfig, connect: () => Resolver): NameResolver {
+  let config: NameConfig | undefined;
+  let dns: Resolver | undefined;
   let closed = false;
 
-  const queriesFor = (name: string): Queries => {
-    const queries = byName.get(name) ?? {
-      ipv4: answerOf(dns.resolve4(name)),
-      ipv6: answerOf(dns.resolve6(name)),
-    };
-    byName.set(name, queries);
-    return queries;
+  /** A slow resolver would take its time over each search domain in turn, so their queries overlap. */
+  const search = async (names: readonly string[], heard: Heard): Promise<void> => {
+    const queries: Promise<boolean>[] = [];
+    let best = Infinity;
+    for (const [place, name] of names.entries()) {
+      if (closed || best < place) break;
+      dns ??= connect();
+      const asked = query(dns, name, (ips) => {
+        best = Math.min(best, place);
+        if (best === place) heard(ips);
+      });
+      queries.push(asked);
+      await headStartFor(asked);
+    }
+    const allAnswered = (await Promise.all(queries)).every(Boolean);
+    if (best === Infinity && !closed) heard(allAnswered ? NAME_NOT_FOUND : NO_RESOLVER);
   };
 
   return {
-    lookup: async (host) => {
-      const local = familyOf(host) === undefined ? localAddresses(host, config) : [host];
-      if (local.length > 0) return local;
-      const names = searchOrder(host, config);
-      let problem = NAME_NOT_FOUND;
-      for (const name of names) {
-        const addresses = closed ? "unanswered" : await addressesOf(queriesFor(name));
-        if (addresses === "unanswered") problem = NO_RESOLVER;
-        else if (addresses.length > 0) return addresses;
-      }
-      // A failure is not kept, so the next try asks again.
-      for (const name of names) byName.delete(name);
-      return problem;
+    lookUp: (host, heard) => {
+      config ??= readConfig();
+      const local = localAddresses(host, config);
+      if (local.length > 0) heard(local);
+      else void search(searchOrder(host, config), heard);
     },
     close: () => {
       closed = true;
-      dns.cancel();
+      dns?.cancel();
     },
   };
 }
 
 export function systemResolver(): NameResolver {
-  return createResolver(systemNameConfig(), new Resolver({ timeout: QUERY_TIMEOUT_MS, tries: QUERY_TRIES }));
+  return createResolver(systemNameConfig, () => {
+    const { Resolver } = process.getBuiltinModule("node:dns/promises");
+    return new Resolver({ timeout: QUERY_TIMEOUT_MS, tries: QUERY_TRIES });
+  });
 }

@@ -1,23 +1,37 @@
 // One request on a socket of its own, so that a late reply still finds its request.
 import { createSocket } from "node:dgram";
-import { HUNG_UP, type Problem, socketProblem } from "../clock/problem.ts";
+import type { Socket } from "node:net";
+import { errorCode, reasonOf } from "../input/failure.ts";
 import { Fault, orFault } from "../roughtime/fault.ts";
 import { packetSplitter } from "../roughtime/frame.ts";
 import { type Address, familyOf } from "../trust/address.ts";
 
-interface Receiver {
+export interface Receiver {
   /** Called just before the request leaves. */
   readonly sending: () => void;
   readonly received: (packet: Uint8Array) => void;
-  readonly failed: (problem: Problem) => void;
+  readonly failed: (fault: Fault) => void;
 }
 
 export type Close = () => void;
 
-/** `to.host` is an IP address. */
-type Send = (packet: Uint8Array, to: Address, receiver: Receiver) => Close;
+const HUNG_UP = "no reply: the connection was closed";
 
-const sendUdp: Send = (packet, { host, port }, receiver) => {
+/** Errors of the address or of the way to it. Any other may pass, or spare a smaller packet. */
+const NO_WAY = /^E(NETUNREACH|HOSTUNREACH|NETDOWN|HOSTDOWN|ADDRNOTAVAIL|AFNOSUPPORT|ACCES|PERM|INVAL)$/;
+
+export function faultOf(error: unknown): Fault {
+  const code = errorCode(error) ?? reasonOf(error);
+  if (code === "ECONNREFUSED") return new Fault("port-closed", "port closed");
+  if (code === "ECONNRESET" || code === "EPIPE") return new Fault("hung-up", HUNG_UP);
+  if (code === "ETIMEDOUT") return new Fault("no-reply", "no reply");
+  return NO_WAY.test(code)
+    ? new Fault("unreachable", `unreachable: ${code}`)
+    : new Fault("not-sent", `not sent: ${code}`);
+}
+
+/** `host` is an IP address. */
+export function sendUdp(packet: Uint8Array, { host, port }: Address, receiver: Receiver): Close {
   const family = familyOf(host);
   const socket = createSocket({
     type: family === 6 ? "udp6" : "udp4",
@@ -25,7 +39,7 @@ const sendUdp: Send = (packet, { host, port }, receiver) => {
     lookup: (ip, _options, done) => process.nextTick(done, null, ip, family),
   });
   const report = (error?: Error | null): void => {
-    if (error) receiver.failed(socketProblem(error));
+    if (error) receiver.failed(faultOf(error));
   };
   socket.on("error", report).on("message", receiver.received);
   // Only a connected socket hears that the port is closed.
@@ -36,18 +50,12 @@ const sendUdp: Send = (packet, { host, port }, receiver) => {
   socket.connect(port, host);
   // The event may already be queued, and sending on a closed socket throws.
   return () => socket.removeAllListeners("connect").close();
-};
+}
 
-const sendTcp: Send = (packet, to, receiver) => {
+/** Sends on a stream that is open to the server. */
+export function sendOn(socket: Socket, packet: Uint8Array, receiver: Receiver): void {
   const split = packetSplitter();
-  // Loaded only now, since it brings all of Node's streams with it.
-  const { connect } = process.getBuiltinModule("node:net");
-  const socket = connect({ ...to, noDelay: true }, () => {
-    receiver.sending();
-    socket.write(packet);
-  });
-  socket.on("error", (error) => receiver.failed(socketProblem(error)));
-  socket.on("end", () => receiver.failed(HUNG_UP));
+  socket.on("end", () => receiver.failed(new Fault("hung-up", HUNG_UP)));
   socket.on("data", (chunk) => {
     const reply = orFault(() => split(chunk).next().value);
     if (reply === undefined) return;
@@ -56,7 +64,15 @@ const sendTcp: Send = (packet, to, receiver) => {
     if (reply instanceof Fault) receiver.failed(reply);
     else receiver.received(reply);
   });
-  return () => socket.destroy();
-};
+  receiver.sending();
+  socket.write(packet);
+}
 
-export const SEND = { udp: sendUdp, tcp: sendTcp } as const;
+/** `to.host` is an IP address. */
+export function sendTcp(packet: Uint8Array, to: Address, receiver: Receiver): Close {
+  // Loaded only now, since it brings all of Node's streams with it.
+  const { connect } = process.getBuiltinModule("node:net");
+  const socket = connect({ ...to, noDelay: true }, () => sendOn(socket, packet, receiver));
+  socket.on("error", (error) => receiver.failed(faultOf(error)));
+  return () => socket.destroy();
+}

@@ -2,7 +2,19 @@ import { STDERR, writeLine } from "../input/descriptor.ts";
 import { Failure, reasonOf } from "../input/failure.ts";
 import { printable } from "../input/words.ts";
 
-type Label = "time" | "new" | "next" | "stamp" | "proof" | "hint" | "warning" | "debug" | "error";
+type Label =
+  | "time"
+  | "new"
+  | "held"
+  | "next"
+  | "gate"
+  | "soak"
+  | "stamp"
+  | "proof"
+  | "hint"
+  | "warning"
+  | "debug"
+  | "error";
 
 /** Writes to stderr, which Concourse shows in the web UI and in `fly`. */
 export function log(label: Label, text: string): void {

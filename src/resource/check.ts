@@ -1,46 +1,30 @@
 import type { Zone } from "luxon";
-import { readCache, writeCache } from "../clock/cache.ts";
 import { advance, type Reading, SKEW_LIMIT } from "../clock/reading.ts";
 import { log } from "../output/log.ts";
 import { hintsFor } from "../schedule/hints.ts";
 import { buildSchedule } from "../schedule/settings.ts";
-import { type Schedule, type Turn, versionOf } from "../schedule/turn.ts";
+import { type Turn, versionOf } from "../schedule/turn.ts";
 import { formatDistance, formatDuration } from "../time/duration.ts";
-import { sleep } from "../time/host.ts";
-import { floorDiv, type Instant, SECOND } from "../time/instant.ts";
+import { hostNow, sleep, tick } from "../time/host.ts";
+import { floorDiv, SECOND } from "../time/instant.ts";
 import { formatForPeople, formatRfc3339 } from "../time/rfc3339.ts";
 import { withDefaults } from "../trust/settings.ts";
-import { type Decision, decide } from "./edge.ts";
-import { freshTime, type KnownTime, logTime } from "./known-time.ts";
+import { logTime } from "./fresh-time.ts";
+import { readMemory, writeMemory } from "./memory-file.ts";
 import type { Request } from "./request.ts";
+import type { Source } from "./source.ts";
 import { newVersion, type Version } from "./version.ts";
+import { assess, type Worker, waitUntilVouched } from "./watch.ts";
 
-interface Assessment {
-  readonly time: KnownTime;
-  readonly decision: Decision;
-}
-
-/** The cache can only say that nothing is due. Every new version rests on a fresh measurement. */
-async function assess({ source, version }: Request, schedule: Schedule): Promise<Assessment> {
-  const by = (time: KnownTime): Assessment => ({
-    time,
-    decision: decide(schedule, version?.instant, advance(time.reading)),
-  });
-  const clock = withDefaults(source.clock);
-  const cached = source.cache > 0n ? readCache(clock, source.cache) : undefined;
-  const byCache = cached && by({ ...cached, origin: "cache" });
-  if (byCache?.decision.kind === "idle") return byCache;
-
-  const time = await freshTime(source);
-  if (source.cache > 0n && time.origin === "servers") writeCache(clock, time);
-  return by(time);
-}
-
-async function waitUntilVouched(moment: Instant, reading: Reading): Promise<Reading> {
-  for (let now = advance(reading); ; now = advance(reading)) {
-    if (now.earliest >= moment) return now;
-    await sleep(moment - now.earliest);
-  }
+function thisWorker(source: Source): Worker {
+  const settings = withDefaults(source.clock);
+  return {
+    now: hostNow,
+    sleep,
+    recall: () => readMemory(settings),
+    remember: (memory) => writeMemory(settings, memory),
+    servers: async () => (await import("./servers.ts")).serversOf(source),
+  };
 }
 
 function logNext(turn: Turn | undefined, { estimate }: Reading, zone: Zone): void {
@@ -69,15 +53,16 @@ export async function check(request: Request): Promise<Version["fields"][]> {
   const { source, version: previous } = request;
   const { zone } = source.schedule;
   const schedule = await buildSchedule(source.schedule);
-  const { time, decision } = await assess(request, schedule);
-  logTime(time, zone);
+  const worker = thisWorker(source);
+  const { reading, isCached, decision } = await assess({ ...source, schedule, previous: previous?.instant }, worker);
+  logTime(reading, zone, { isCached });
 
-  let now = advance(time.reading);
+  let now = advance(reading, tick());
   const versions = previous ? [previous] : [];
   let next = decision.turn;
   if (decision.kind === "fire") {
     const wait = decision.turn.at - now.earliest;
-    now = await waitUntilVouched(decision.turn.at, time.reading);
+    now = await waitUntilVouched(decision.turn.at, reading, worker);
     const version = newVersion(versionOf(decision.turn, now.estimate), zone);
     log(
       "new",

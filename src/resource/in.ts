@@ -1,12 +1,13 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { advance } from "../clock/reading.ts";
+import { advance, isVerified } from "../clock/reading.ts";
 import { unwritable } from "../input/document.ts";
 import { type Fields, flag, mapping } from "../input/schema.ts";
+import { tick } from "../time/host.ts";
 import { floorDiv, SECOND } from "../time/instant.ts";
 import { formatStockTimestamp } from "../time/rfc3339.ts";
+import { freshTime, logTime } from "./fresh-time.ts";
 import { guardGet, SOAK_FIELDS } from "./gate/params.ts";
-import { freshTime, logTime } from "./known-time.ts";
 import { parseParams, type Request, type Response, responseOf } from "./request.ts";
 import type { Source } from "./source.ts";
 import { isUnverified, newVersion, UNVERIFIED, type Version } from "./version.ts";
@@ -25,8 +26,8 @@ export const GET_PARAMS = {
 async function currentVersion(source: Source): Promise<Version> {
   const time = await freshTime(source);
   logTime(time, source.schedule.zone);
-  const marks = time.signers.length === 0 ? UNVERIFIED : {};
-  return newVersion(advance(time.reading).estimate, source.schedule.zone, marks);
+  const marks = isVerified(time) ? {} : UNVERIFIED;
+  return newVersion(advance(time, tick()).estimate, source.schedule.zone, marks);
 }
 
 function writeFiles(folder: string, files: Iterable<readonly [string, string]>): void {

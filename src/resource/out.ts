@@ -1,10 +1,11 @@
 import * as z from "zod/mini";
-import { advance, formatOffset, hostSkew, uncertaintyOf } from "../clock/reading.ts";
+import { advance, formatOffset, hostSkew, isVerified, uncertaintyOf } from "../clock/reading.ts";
 import type { Fields } from "../input/schema.ts";
 import { formatDuration } from "../time/duration.ts";
+import { hostNow, tick } from "../time/host.ts";
+import { freshTime, logTime } from "./fresh-time.ts";
 import type { Passage } from "./gate/hold.ts";
 import { GATE_FIELDS, guardPut } from "./gate/params.ts";
-import { freshTime, logTime } from "./known-time.ts";
 import { parseParams, type Request, type Response, responseOf } from "./request.ts";
 import { SOURCE_KEYS, type Source } from "./source.ts";
 import { newVersion, UNVERIFIED } from "./version.ts";
@@ -19,7 +20,7 @@ export const PUT_PARAMS = {
 async function passAtOnce(source: Source): Promise<Passage> {
   const time = await freshTime(source);
   logTime(time, source.schedule.zone);
-  return { reading: { ...advance(time.reading), signers: time.signers }, override: undefined };
+  return { reading: advance(time, tick()), override: undefined };
 }
 
 export async function put({ source, typedSource, params }: Request, folder: string): Promise<Response> {
@@ -32,13 +33,13 @@ export async function put({ source, typedSource, params }: Request, folder: stri
     ? await (await import("./gate/hold.ts")).passGate(source, gateParams, folder)
     : await passAtOnce(source);
 
-  const verified = reading.signers.length > 0;
+  const verified = isVerified(reading);
   const marks = { ...(sha512 && { sha512 }), ...(override && { override }), ...(!verified && UNVERIFIED) };
   const metadata = {
     verified: String(verified),
     uncertainty: verified ? formatDuration(uncertaintyOf(reading)) : "unknown",
     servers: verified ? reading.signers.join(", ") : "none",
-    host_skew: verified ? formatOffset(hostSkew(reading).offset) : "unknown",
+    host_skew: verified ? formatOffset(hostSkew(reading, hostNow()).offset) : "unknown",
     ...(isGated && { gate: override === undefined ? "open" : "overridden" }),
   };
   return responseOf(newVersion(reading.estimate, source.schedule.zone, marks), Object.entries(metadata));

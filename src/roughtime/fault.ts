@@ -1,15 +1,28 @@
-type FaultCode =
-  | "malformed"
-  | "version"
-  | "nonce"
-  | "merkle"
-  | "wrong-key"
-  | "draft-context"
-  | "response-signature"
-  | "delegation-expired"
-  | "zero-radius";
+/** The most telling first: a packet says more than silence, and silence more than an IPv6 address with no route. */
+const CODES = [
+  "delegation-expired",
+  "draft-context",
+  "zero-radius",
+  "wrong-key",
+  "response-signature",
+  "version",
+  "merkle",
+  "nonce",
+  "malformed",
+  "proxy-refused",
+  "proxy-unusable",
+  "hung-up",
+  "no-reply",
+  "not-sent",
+  "port-closed",
+  "unreachable",
+  "name-not-found",
+  "no-resolver",
+] as const;
 
-/** Why a packet is not valid. Servers spoil some replies on purpose, so it is no evidence of lying. */
+export type FaultCode = (typeof CODES)[number];
+
+/** Why a packet is not valid, or never came. Servers spoil some replies on purpose, so it is no evidence of lying. */
 export class Fault extends Error {
   override readonly name = "Fault";
   readonly code: FaultCode;
@@ -22,6 +35,10 @@ export class Fault extends Error {
 
 export function malformed(detail: string): Fault {
   return new Fault("malformed", `malformed packet: ${detail}`);
+}
+
+export function mostTelling(first: Fault, ...others: readonly Fault[]): Fault {
+  return others.reduce((a, b) => (CODES.indexOf(b.code) < CODES.indexOf(a.code) ? b : a), first);
 }
 
 /** The result of `read`, or the fault that it found. */

@@ -13,6 +13,16 @@ export function hostWallTime(): Instant {
   return fromMillis(Date.now());
 }
 
+/** Both clocks at one moment. Pure code is handed this, and reads neither. */
+export interface Now {
+  readonly tick: Tick;
+  readonly wall: Instant;
+}
+
+export function hostNow(): Now {
+  return { tick: tick(), wall: hostWallTime() };
+}
+
 export function after(duration: Duration, action: () => void): NodeJS.Timeout {
   return setTimeout(action, Number(ceilDiv(duration, MILLISECOND)));
 }

@@ -51,6 +51,10 @@ export function ascending(a: bigint, b: bigint): number {
   return a < b ? -1 : Number(a > b);
 }
 
+export function majorityOf(count: number): number {
+  return Math.floor(count / 2) + 1;
+}
+
 /** The `rank`-th smallest value, counted from 1. */
 export function ranked(values: readonly bigint[], rank: number): bigint {
   const value = values.toSorted(ascending)[rank - 1];

@@ -36,3 +36,24 @@ export function parseAddress(typed: string): Address {
 export function formatAddress({ host, port }: Address): string {
   return host.includes(":") ? `[${host}]:${port}` : `${host}:${port}`;
 }
+
+/** `network` is an IP address, with or without a prefix length. A name is in none. */
+export function isInNetwork(host: string, network: string): boolean {
+  const [address = "", length] = network.split("/");
+  const family = familyOf(address);
+  const bits = family === 4 ? 32 : 128;
+  if (
+    family === undefined ||
+    familyOf(host) !== family ||
+    !/^\d+$/.test(length ?? "0") ||
+    Number(length) > bits
+  )
+    return false;
+  const members = new (process.getBuiltinModule("node:net").BlockList)();
+  members.addSubnet(address, Number(length ?? bits), `ipv${family}`);
+  return members.check(host, `ipv${family}`);
+}
+
+export function isLoopback(host: string): boolean {
+  return /^(127\.\d+\.\d+\.\d+|::1|(.+\.)?localhost\.?)$/.test(host);
+}

@@ -5,36 +5,30 @@ import { Failure } from "../input/failure.ts";
 import { complaint, parsed, parsedText, parseWith } from "../input/schema.ts";
 import { printable, tidy } from "../input/words.ts";
 import { fromBase64, toBase64 } from "../roughtime/bytes.ts";
-import { isGoogle, type RequestShape } from "../roughtime/request.ts";
 import { KEY_SIZE } from "../roughtime/signature.ts";
-import { ADDRESS_FIX, type Address, familyOf, formatAddress, parseAddress } from "./address.ts";
+import { UTC } from "../time/calendar.ts";
+import { DATE_FIX, instantOf, parseDate } from "../time/date.ts";
+import type { Instant } from "../time/instant.ts";
+import { ADDRESS_FIX, type Address, formatAddress, parseAddress } from "./address.ts";
+import { type Endpoint, endpointsAt, PROTOCOL_FIX, parseTransport } from "./endpoint.ts";
 import { type ListedVersion, parseListedVersion, shapesFor } from "./shapes.ts";
-
-interface Transport {
-  readonly protocol: "udp" | "tcp";
-  /** Set by `udp4`, `udp6` and their like. */
-  readonly family: 4 | 6 | undefined;
-}
-
-export interface Endpoint extends Address, Transport {
-  /** What to send, in turn. */
-  readonly shapes: readonly [RequestShape, ...RequestShape[]];
-}
 
 export interface Server {
   readonly name: string;
   readonly publicKey: Uint8Array;
+  /** Whose vote it casts: the entry's `operator` in lower case and in quotes, or else its own key. */
+  readonly operator: string;
+  /** From then on its signatures count for nothing. It is never asked. */
+  readonly retired: Instant | undefined;
   readonly endpoints: readonly Endpoint[];
 }
 
-interface SkippedEntry {
-  readonly name: string;
+export interface SkippedEntry extends Pick<Server, "name" | "operator" | "retired"> {
   readonly keyType: string;
 }
 
 const MAX_NAME_LENGTH = 100;
 const KEY_FIX = "Write the server's Ed25519 public key: 32 bytes, in base64 (44 characters) or hex (64).";
-const PROTOCOL_FIX = 'Write "udp" or "tcp".';
 const ADDRESSES_FIX = 'Write a list such as [{"protocol": "udp", "address": "host:5319"}].';
 const ENTRY_FIX = 'Write an entry such as {address: "host:5319", public_key: "base64 or hex"}.';
 
@@ -51,12 +45,6 @@ export function parseServerAddress(text: string): Address {
   return address;
 }
 
-function parseTransport(text: string): Transport {
-  const [, protocol, family] = /^(udp|tcp)([46])?$/.exec(tidy(text).toLowerCase()) ?? [];
-  if (protocol !== "udp" && protocol !== "tcp") throw new Failure(PROTOCOL_FIX);
-  return { protocol, family: family === undefined ? undefined : family === "4" ? 4 : 6 };
-}
-
 function parseLabel(text: string): string {
   return printable(tidy(text)).slice(0, MAX_NAME_LENGTH);
 }
@@ -70,7 +58,12 @@ const addressesSchema = z.array(
   { error: ADDRESSES_FIX },
 );
 
-const headingSchema = z.object({ name: labelSchema, publicKeyType: labelSchema }, { error: ENTRY_FIX });
+const retiredSchema = z.nullish(parsedText((text) => instantOf(parseDate(text), UTC), DATE_FIX));
+
+const headingSchema = z.object(
+  { name: labelSchema, publicKeyType: labelSchema, operator: labelSchema, retired: retiredSchema },
+  { error: ENTRY_FIX },
+);
 const bodySchema = z.object({
   version: z.nullish(parsed(parseListedVersion)),
   publicKey: keySchema,
@@ -86,19 +79,17 @@ function effectiveVersion(listed: ListedVersion | undefined, key: Uint8Array): L
   return builtIn.servers.find((server) => server.publicKey === toBase64(key))?.version ?? listed;
 }
 
-function endpointsOf(at: Address, typed: Transport | undefined, shapes: readonly RequestShape[]): Endpoint[] {
-  const transports = typed === undefined ? ["udp", "tcp"].map(parseTransport) : [typed];
-  return transports.flatMap((transport) => {
-    const [first, ...rest] = shapes.filter((shape) => transport.protocol === "udp" || !isGoogle(shape));
-    return first === undefined ? [] : [{ ...at, ...transport, shapes: [first, ...rest] }];
-  });
+export function hasOwnVote({ operator, publicKey }: Server): boolean {
+  return operator === toBase64(publicKey);
 }
 
 /** `path` names the entry in messages. */
 export function parseServerEntry(value: unknown, path: string): Server | SkippedEntry {
-  const { name, publicKeyType: keyType } = parseWith(headingSchema, value, path);
+  const { name, publicKeyType: keyType, ...heading } = parseWith(headingSchema, value, path);
+  const operator = heading.operator ? JSON.stringify(heading.operator.toLowerCase()) : undefined;
+  const retired = heading.retired ?? undefined;
   if (typeof keyType === "string" && keyType.toLowerCase() !== "ed25519")
-    return { name: name || path, keyType };
+    return { name: name || path, operator: operator ?? path, retired, keyType };
 
   const entry = parseWith(bodySchema, value, path);
   const key = entry.publicKey ?? entry.public_key;
@@ -109,22 +100,14 @@ export function parseServerEntry(value: unknown, path: string): Server | Skipped
     ...(entry.address ? [{ address: entry.address, protocol: entry.protocol }] : []),
   ];
   const [first] = addresses;
-  if (first === undefined)
+  if (first === undefined && retired === undefined)
     throw new Failure(`${path} has no address. ${entry.addresses ? ADDRESSES_FIX : ENTRY_FIX}`);
 
-  const shapes = shapesFor(effectiveVersion(entry.version ?? undefined, key));
-  const endpoints = addresses.flatMap((each) =>
-    endpointsOf(each.address, each.protocol ?? undefined, shapes),
-  );
-  if (endpoints.length === 0)
-    throw new Failure(`${path} asks for Google's format over TCP, which does not exist. Use "udp".`);
-  const mismatch = endpoints.find(
-    ({ host, family }) => family !== undefined && (familyOf(host) ?? family) !== family,
-  );
-  if (mismatch !== undefined) {
-    throw new Failure(
-      `${path}: ${mismatch.host} is not an IPv${mismatch.family} address. Write "${mismatch.protocol}" as its protocol.`,
-    );
-  }
-  return { name: name || formatAddress(first.address), publicKey: key, endpoints };
+  return {
+    name: name || (first ? formatAddress(first.address) : toBase64(key)),
+    publicKey: key,
+    operator: operator ?? toBase64(key),
+    retired,
+    endpoints: endpointsAt(addresses, shapesFor(effectiveVersion(entry.version ?? undefined, key)), path),
+  };
 }

@@ -1,39 +1,70 @@
-// The servers to ask, and how many of them are enough.
-
-import { majorityOf } from "../clock/agreement.ts";
+// The servers that count, and how many of their operators are enough.
 import { Failure } from "../input/failure.ts";
 import { counted } from "../input/words.ts";
-import { parseServerList, type ServerList } from "./server-list.ts";
+import { majorityOf } from "../time/instant.ts";
+import type { Server } from "./server-entry.ts";
+import { parseServerList } from "./server-list.ts";
 import { type ClockOptions, type ClockSettings, withDefaults } from "./settings.ts";
 
-export interface Trust extends ServerList, Pick<ClockSettings, "maxRadius" | "timeout"> {
+export interface Trust extends Pick<ClockSettings, "maxRadius" | "timeout"> {
+  readonly servers: readonly Server[];
+  /** How many operators they have, and so how many votes there are. */
+  readonly operators: number;
   readonly quorum: number;
+  /** What `verify` would ask of a proof, by the same list and settings. */
+  readonly proofQuorum: number;
+  readonly warnings: readonly string[];
   /** What messages call the list. */
   readonly listName: string;
   /** Whether the list is the one that is used when none is given. */
   readonly isDefault: boolean;
 }
 
+type Entry = Pick<Server, "operator" | "retired">;
+
 const DEFAULT_QUORUM = 3;
 
-/** `quorumKey` is what the user calls the quorum. */
-export function trustOf(options: ClockOptions, quorumKey: string): Trust {
+function operatorsOf(entries: readonly Entry[]): number {
+  return new Set(entries.map(({ operator }) => operator)).size;
+}
+
+function trustIn(counts: (entry: Entry) => boolean, options: ClockOptions, quorumKey: string): Trust {
   const { list: document, maxRadius, timeout } = withDefaults(options);
-  const list = parseServerList(document);
-  const usable = list.servers.length;
+  const { warnings, skipped, ...list } = parseServerList(document);
+  const servers = list.servers.filter(counts);
+  const operators = operatorsOf(servers);
   // Skipped entries count, so that a typo in a key type cannot lower the quorum.
-  const quorum = options.quorum ?? Math.min(DEFAULT_QUORUM, majorityOf(usable + list.skipped));
-  if (quorum > usable) {
-    const fix = usable === 0 ? "Add servers with Ed25519 keys." : `Add servers, or lower ${quorumKey}.`;
-    const cause = `${quorumKey} is ${quorum}, but the server list has only ${counted(usable, "usable, distinct key")}. ${fix}`;
-    throw new Failure([cause, ...list.warnings].join("\n"));
+  const entries = [...list.servers, ...skipped];
+  const quorumOf = (some: readonly Entry[]): number =>
+    options.quorum ?? Math.min(DEFAULT_QUORUM, majorityOf(operatorsOf(some)));
+  const quorum = quorumOf(entries.filter(counts));
+
+  if (quorum > operators) {
+    const have = counted(operators, operators < servers.length ? "operator" : "usable, distinct key");
+    const retired = list.servers.length - servers.length;
+    const fix = operators === 0 ? "Add servers with Ed25519 keys." : `Add servers, or lower ${quorumKey}.`;
+    const cause = `${quorumKey} is ${quorum}, but the server list has only ${have}${retired > 0 ? `, beside ${counted(retired, "retired key")}` : ""}. ${fix}`;
+    throw new Failure([cause, ...warnings].join("\n"));
   }
   return {
-    ...list,
-    listName: document.name,
-    isDefault: options.list === undefined,
+    servers,
+    operators,
     quorum,
+    proofQuorum: quorumOf(entries),
     maxRadius,
     timeout,
+    warnings,
+    listName: document.name,
+    isDefault: options.list === undefined,
   };
+}
+
+/** For measuring, in which retired keys play no part. `quorumKey` is what the user calls the quorum. */
+export function trustOf(options: ClockOptions, quorumKey: string): Trust {
+  return trustIn(({ retired }) => retired === undefined, options, quorumKey);
+}
+
+/** For checking proofs. Retired keys count, so that retiring one never lowers the default quorum. */
+export function trustForProofs(options: ClockOptions, quorumKey: string): Trust {
+  return trustIn(() => true, options, quorumKey);
 }

@@ -1,5 +1,5 @@
 import { parseSource } from "../../src/resource/source.ts";
-import { buildSchedule } from "../../src/schedule/settings.ts";
+import { buildTimetable } from "../../src/schedule/timetable.ts";
 import { comingVersions, versionOf } from "../../src/schedule/turn.ts";
 import { formatRfc3339, parseRfc3339 } from "../../src/time/rfc3339.ts";
 
@@ -12,7 +12,7 @@ export function at(text: string) {
 /** A source's schedule, with times as RFC 3339 text. */
 export async function timer(source: Record<string, unknown>) {
   const settings = parseSource(source).schedule;
-  const schedule = await buildSchedule(settings);
+  const { schedule } = await buildTimetable(settings);
   const text = (instant: bigint) => formatRfc3339(instant, settings.zone);
   return {
     schedule,

@@ -5,9 +5,9 @@ import type { ValuesOf } from "../../input/schema.ts";
 import { quote } from "../../input/words.ts";
 import { log } from "../../output/log.ts";
 import { openTimeOf } from "../../schedule/open.ts";
-import { sleep } from "../../time/host.ts";
+import { sleep, tick } from "../../time/host.ts";
 import type { Duration } from "../../time/instant.ts";
-import { freshTime, logTime } from "../known-time.ts";
+import { freshTime, logTime, verifiedTime } from "../fresh-time.ts";
 import type { Source } from "../source.ts";
 import { isUnverified, type Version } from "../version.ts";
 import type { GATE_FIELDS } from "./params.ts";
@@ -20,12 +20,12 @@ export interface Passage {
   readonly override: string | undefined;
 }
 
-function toolsFor(source: Source): Tools {
+function toolsFor(source: Source, timeOf: typeof freshTime): Tools {
   return {
     measure: async () => {
-      const time = await freshTime(source);
+      const time = await timeOf(source);
       logTime(time, source.schedule.zone);
-      return { ...advance(time.reading), signers: time.signers };
+      return advance(time, tick());
     },
     sleep,
     report: (text) => log("next", text),
@@ -54,7 +54,7 @@ export async function passGate(
     override,
   };
 
-  const tools = toolsFor(override === undefined ? { ...source, fallback: "fail" } : source);
+  const tools = toolsFor(source, override === undefined ? verifiedTime : freshTime);
   const { reading, verdict } = await (mode === "wait"
     ? waitOut((now) => judgeGate(gate, now), tools)
     : judgeOnce(gate, tools));
@@ -76,7 +76,7 @@ export async function soak(source: Source, { instant, fields }: Version, minAge:
       `the version ${fields.time} is marked unverified: it came from a host's clock, so min_age cannot tell its age. Run the put again once the servers answer.`,
     );
   }
-  const tools = toolsFor({ ...source, fallback: "fail" });
+  const tools = toolsFor(source, verifiedTime);
   const rule = { since: instant, minAge, zone: source.schedule.zone };
   const { verdict } = await waitOut((now) => judgeAge(rule, now), tools);
   if (verdict.kind !== "open") throw new Failure(`${verdict.reason}.`);

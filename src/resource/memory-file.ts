@@ -1,4 +1,4 @@
-// The last reading, kept so that idle checks send no packets. It may only ever say "nothing is due".
+// The private file in which one check leaves its memory for the next.
 import {
   closeSync,
   constants,
@@ -10,29 +10,29 @@ import {
   writeFileSync,
 } from "node:fs";
 import * as z from "zod/mini";
+import type { Memory } from "../clock/memory.ts";
 import { readIfThere } from "../input/document.ts";
-import { hostWallTime, tick } from "../time/host.ts";
-import { abs, type Duration, SECOND } from "../time/instant.ts";
+import { tick } from "../time/host.ts";
 import type { ClockSettings } from "../trust/settings.ts";
-import type { Reading } from "./reading.ts";
 
-/** Wall and monotonic time move together unless a VM was paused or the clock was stepped. */
-const MAX_DIVERGENCE: Duration = SECOND;
-
-export interface Vouched {
-  readonly reading: Reading;
-  readonly signers: readonly string[];
-}
-
-const nanoseconds = z.pipe(
+const integer = z.pipe(
   z.string().check(z.regex(/^-?\d{1,20}$/)),
   z.transform((text: string) => BigInt(text)),
 );
-const entrySchema = z.object({
+const memorySchema = z.object({
   key: z.string(),
-  wallMinusTick: nanoseconds,
-  reading: z.object({ at: nanoseconds, earliest: nanoseconds, estimate: nanoseconds, latest: nanoseconds }),
-  signers: z.array(z.string()),
+  taken: z.object({ tick: integer, wall: integer }),
+  reading: z.optional(
+    z.object({
+      at: integer,
+      earliest: integer,
+      estimate: integer,
+      latest: integer,
+      signers: z.array(z.string()),
+    }),
+  ),
+  outage: z.optional(z.object({ probes: z.pipe(integer, z.transform(Number)) })),
+  failed: z.array(z.object({ name: z.string(), at: integer })),
 });
 
 /** Empty off Linux, where a reboot still shows as the two clocks moving apart. */
@@ -40,7 +40,7 @@ function bootId(): string {
   return readIfThere("/proc/sys/kernel/random/boot_id")?.toString().trim() ?? "";
 }
 
-/** A reading holds only for this boot, these servers and these settings. */
+/** A memory holds only for this boot, these servers and these settings. */
 function keyFor({ list, quorum, maxRadius }: ClockSettings): string {
   return [bootId(), quorum, maxRadius, list.text].join(" ");
 }
@@ -66,22 +66,19 @@ function readPrivateJson(path: string): unknown {
   }
 }
 
-export function readCache(settings: ClockSettings, maxAge: Duration): Vouched | undefined {
+export function readMemory(settings: ClockSettings): Memory | undefined {
   const key = keyFor(settings);
-  const { data } = z.safeParse(entrySchema, readPrivateJson(pathFor(key)));
+  const { data } = z.safeParse(memorySchema, readPrivateJson(pathFor(key)));
   if (data?.key !== key) return undefined;
-  const { at, earliest, estimate, latest } = data.reading;
-  const now = tick();
-  const fresh = at <= now && now - at < maxAge;
-  const steady = abs(hostWallTime() - now - data.wallMinusTick) <= MAX_DIVERGENCE;
-  return fresh && steady && earliest <= estimate && estimate <= latest ? data : undefined;
+  const { earliest = 0n, estimate = 0n, latest = 0n } = data.reading ?? {};
+  return earliest <= estimate && estimate <= latest ? data : undefined;
 }
 
 /** Checks may race: each writes a file of its own and renames it, so a reader sees one whole entry. */
-export function writeCache(settings: ClockSettings, { reading, signers }: Vouched): void {
-  const entry = { key: keyFor(settings), wallMinusTick: hostWallTime() - tick(), reading, signers };
+export function writeMemory(settings: ClockSettings, memory: Memory): void {
+  const entry = { ...memory, key: keyFor(settings) };
   const text = JSON.stringify(entry, (_, value: unknown) =>
-    typeof value === "bigint" ? String(value) : value,
+    typeof value === "bigint" || typeof value === "number" ? String(value) : value,
   );
   const path = pathFor(entry.key);
   const draft = `${path}.${process.pid}-${tick()}`;
@@ -93,6 +90,6 @@ export function writeCache(settings: ClockSettings, { reading, signers }: Vouche
       rmSync(draft, { force: true });
     }
   } catch {
-    // Without a cache the next check asks the servers, which is no error.
+    // Without it the next check asks the servers, which is no error.
   }
 }

@@ -1,0 +1,158 @@
+// Asking one server until it gives an authentic reply: its names, its addresses, its request shapes, and backoff.
+import { Fault, mostTelling } from "../roughtime/fault.ts";
+import type { Tick } from "../time/host.ts";
+import { type Duration, fromMillis, min, SECOND } from "../time/instant.ts";
+import { familyOf } from "../trust/address.ts";
+import type { Endpoint } from "../trust/endpoint.ts";
+import type { Server } from "../trust/server-entry.ts";
+import { type Inquiry, NAME_NOT_FOUND } from "./inquiry.ts";
+import type { Action, Event, Route, Tools } from "./protocol.ts";
+
+const FIRST_WAIT: Duration = SECOND;
+const MAX_JITTER = 0.1;
+const MAX_IPS_PER_FAMILY = 4;
+
+type Step = [Inquiry, Action<never>[]];
+
+/** The wait after try number `n`, from 0: 1 s × 1.5ⁿ (RFC 10049 §5), and jitter. */
+function backoff(n: number, { random }: Tools): Duration {
+  return fromMillis(1000 * 1.5 ** n * (1 + MAX_JITTER * random()));
+}
+
+/** UDP, then TCP, then TCP through the proxy. */
+export function endpointsOf({ endpoints }: Server, { hasProxy }: Tools): Endpoint[] {
+  const tcp = endpoints.filter(({ protocol }) => protocol === "tcp");
+  const proxied = tcp.filter(hasProxy).map((endpoint): Endpoint => ({ ...endpoint, protocol: "proxy" }));
+  return [...endpoints.filter(({ protocol }) => protocol === "udp"), ...tcp, ...proxied];
+}
+
+/** IPv4 first. */
+function usable(found: readonly string[] | Fault, { family }: Endpoint): readonly string[] | Fault {
+  if (found instanceof Fault) return found;
+  const ips = (family ? [family] : [4, 6]).flatMap((wanted) =>
+    found.filter((ip) => familyOf(ip) === wanted).slice(0, MAX_IPS_PER_FAMILY),
+  );
+  return ips.length > 0 ? ips : NAME_NOT_FOUND;
+}
+
+function needsLookup({ protocol, host }: Endpoint): boolean {
+  return protocol !== "proxy" && familyOf(host) === undefined;
+}
+
+/** The routes to an endpoint on which a request is due. Each goes through the shapes on its own, so none misses one. */
+function dueRoutes(
+  { server, known, lookups, attempts, once }: Inquiry,
+  endpoint: Endpoint,
+  now: Tick,
+): Route[] {
+  const found = lookups.get(endpoint)?.found ?? (needsLookup(endpoint) ? [] : [endpoint.host]);
+  return (found instanceof Fault ? [] : found).flatMap((host) => {
+    const earlier = attempts.filter(({ route }) => route.endpoint === endpoint && route.host === host);
+    if (earlier.some(({ retryAt }) => once || retryAt > now)) return [];
+    if (known?.endpoint === endpoint) return [{ ...known, host }];
+    const { shapes } = endpoint;
+    return [{ server, endpoint, host, shape: shapes[earlier.length % shapes.length] ?? shapes[0] }];
+  });
+}
+
+/** The first try is one request. Once that has failed or had its second, every address is asked. */
+function whatIsDue(inquiry: Inquiry, now: Tick): { names: readonly Endpoint[]; routes: readonly Route[] } {
+  const { endpoints, attempts, known, lookups, since, once } = inquiry;
+  const [first] = attempts;
+  const leading = endpoints.slice(0, 1);
+  const routesTo = (some: readonly Endpoint[]): Route[] =>
+    some.flatMap((each) => dueRoutes(inquiry, each, now));
+
+  if (once) {
+    // A request to an address with no route to it has troubled nobody, so the next address has the turn.
+    const isSpent = attempts.some(({ fault }) => fault?.code !== "unreachable");
+    return { names: lookups.size === 0 ? leading : [], routes: isSpent ? [] : routesTo(leading).slice(0, 1) };
+  }
+  if (first === undefined) {
+    const routes = known ? [known] : routesTo(leading).slice(0, 1);
+    if (routes.length > 0) return { names: [], routes };
+    const hasFailed = [...lookups.values()].some(({ found }) => found instanceof Fault);
+    if (!hasFailed && now < since + FIRST_WAIT) return { names: leading, routes: [] };
+  } else if (first.open && now < first.retryAt) {
+    return { names: [], routes: [] };
+  }
+  return { names: endpoints, routes: routesTo(endpoints) };
+}
+
+/** Makes the look-ups and the requests that are due. */
+function ask(inquiry: Inquiry, now: Tick, tools: Tools): Step {
+  const { names, routes } = whatIsDue(inquiry, now);
+  const [lookups, attempts] = [new Map(inquiry.lookups), [...inquiry.attempts]];
+  const actions: Action<never>[] = [];
+
+  const wanted = new Set<string>();
+  for (const endpoint of names.filter(needsLookup)) {
+    const last = lookups.get(endpoint);
+    if (last !== undefined && !(last.found instanceof Fault && last.retryAt <= now)) continue;
+    const count = last?.count ?? 0;
+    // Until the new answer comes, the old fault is still the best account.
+    lookups.set(endpoint, { ...last, count: count + 1, retryAt: now + backoff(count, tools) });
+    wanted.add(endpoint.host);
+  }
+  for (const name of wanted) actions.push({ kind: "look-up", inquiry: inquiry.id, name });
+
+  for (const route of routes) {
+    const { request, rand } = tools.request(route, inquiry.previous);
+    const tries = attempts.filter(
+      (each) => each.route.endpoint === route.endpoint && each.route.host === route.host,
+    );
+    actions.push({
+      kind: "send",
+      inquiry: inquiry.id,
+      attempt: attempts.length,
+      route,
+      packet: request.packet,
+    });
+    attempts.push({ route, request, rand, at: now, retryAt: now + backoff(tries.length, tools), open: true });
+  }
+
+  const timers = [...attempts, ...lookups.values(), { retryAt: inquiry.since + FIRST_WAIT }];
+  const [soonest, ...later] = timers.map(({ retryAt }) => retryAt).filter((at) => at > now);
+  const dueAt = soonest === undefined || inquiry.once ? undefined : min(soonest, ...later);
+  return [{ ...inquiry, lookups, attempts, dueAt }, actions];
+}
+
+/** Takes in an event, if it is for this inquiry, and goes on asking. */
+export function hear(inquiry: Inquiry, event: Event, now: Tick, tools: Tools): Step {
+  if (inquiry.reply !== undefined) return [inquiry, []];
+  if (event.kind === "woke")
+    return inquiry.dueAt !== undefined && inquiry.dueAt <= now ? ask(inquiry, now, tools) : [inquiry, []];
+  if (event.inquiry !== inquiry.id) return [inquiry, []];
+
+  if (event.kind === "resolved") {
+    const lookups = new Map(inquiry.lookups);
+    for (const endpoint of inquiry.endpoints.filter(
+      (each) => each.host === event.name && needsLookup(each),
+    )) {
+      const found = usable(event.found, endpoint);
+      lookups.set(endpoint, { count: 1, retryAt: now + FIRST_WAIT, ...lookups.get(endpoint), found });
+    }
+    return ask({ ...inquiry, lookups }, now, tools);
+  }
+
+  const attempt = inquiry.attempts[event.attempt];
+  if (attempt === undefined) return [inquiry, []];
+  const troubledBy = (fault: Fault, open: boolean): Step => {
+    const changed = { ...attempt, open, fault: mostTelling(attempt.fault ?? fault, fault) };
+    return ask({ ...inquiry, attempts: inquiry.attempts.with(event.attempt, changed) }, now, tools);
+  };
+  if (event.kind === "failed") return troubledBy(event.fault, false);
+
+  const { route, request, rand } = attempt;
+  const link = { request, rand, reply: event.bytes, rootKey: route.server.publicKey };
+  const time = tools.verify(route, link);
+  if (time instanceof Fault) return troubledBy(time, attempt.open);
+  const reply = { ...time, route, link, sent: event.sent, arrived: event.arrived };
+  return [{ ...inquiry, reply, dueAt: undefined }, [{ kind: "close", inquiry: inquiry.id }]];
+}
+
+type Question = Pick<Inquiry, "id" | "server" | "endpoints" | "known" | "previous" | "once">;
+
+export function inquire(question: Question, now: Tick, tools: Tools): Step {
+  return ask({ ...question, since: now, lookups: new Map(), attempts: [] }, now, tools);
+}

@@ -1,0 +1,157 @@
+// The RFC's chained sequence (§8.2): servers in turn, twice, each nonce made from the reply before.
+import { contradictionsIn } from "../roughtime/chain.ts";
+import type { Now, Tick } from "../time/host.ts";
+import { type Duration, min, SECOND } from "../time/instant.ts";
+import type { Server } from "../trust/server-entry.ts";
+import type { Trust } from "../trust/trust.ts";
+import { contradict, type Verdict } from "./agreement.ts";
+import { endpointsOf, hear, inquire } from "./asking.ts";
+import { type Inquiry, isAbsent, repliesOf } from "./inquiry.ts";
+import type { Action, Event, Reply, Start, Tools } from "./protocol.ts";
+
+const PASSES = 2;
+
+/** Signers beyond the quorum, so that a proof outlives a key that is taken off the list. */
+const SPARES = 2;
+
+/** Once so many servers have failed, no new spare is looked for. */
+const MAX_MISSES = 4;
+
+/** Half a try for a spare, one for a server that has a stand-in, and three for one that has none. */
+const PATIENCE = { spare: SECOND / 2n, replaceable: SECOND, needed: 3n * SECOND } as const;
+
+interface Plan {
+  /** The measurement that came first. */
+  readonly verdict: Verdict;
+  /** In order of preference. Those without a seat stand in for any that fail. */
+  readonly candidates: readonly Server[];
+  /** Servers that give the same answer here share one seat. */
+  readonly seatOf: (server: Server) => unknown;
+  readonly needed: number;
+  readonly spares: number;
+  readonly timeout: Duration;
+  /** What the first nonce follows from. Without it, that nonce is random. */
+  readonly seed?: Uint8Array;
+  /** A reply that is turned down is left out, as if the server had failed. */
+  readonly admits: (reply: Reply, chain: readonly Reply[]) => boolean;
+}
+
+interface Chaining {
+  readonly plan: Plan;
+  readonly tools: Tools;
+  readonly deadline: Tick;
+  readonly queue: readonly Server[];
+  readonly missed: readonly Server[];
+  readonly chain: readonly Reply[];
+  /** Inquiries that got a reply, and so know a route that works. */
+  readonly answered: readonly Inquiry[];
+  readonly current?: { readonly inquiry: Inquiry; readonly until: Tick; readonly mayReturn: boolean };
+}
+
+type Step = [Chaining, Action<readonly Reply[]>[]];
+
+function askNext(state: Chaining, now: Tick): Step {
+  const { plan, tools, queue, missed, chain, answered, deadline } = state;
+  const passesOf = (server: Server): number => chain.filter(({ route }) => route.server === server).length;
+  const seats = queue.filter(
+    (server, index) => queue.findIndex((other) => plan.seatOf(other) === plan.seatOf(server)) === index,
+  );
+  const spares = seats
+    .slice(plan.needed, plan.needed + plan.spares)
+    .filter((server) => !missed.includes(server) && (missed.length < MAX_MISSES || passesOf(server) > 0));
+  const [server] = [...seats.slice(0, plan.needed), ...spares].sort((a, b) => passesOf(a) - passesOf(b));
+  if (server === undefined || passesOf(server) >= PASSES || now >= deadline)
+    return [state, [{ kind: "finish", result: chain }]];
+
+  const mayReturn = queue.length > plan.needed && !missed.includes(server);
+  const patience = PATIENCE[spares.includes(server) ? "spare" : mayReturn ? "replaceable" : "needed"];
+  const earlier = answered.findLast((inquiry) => inquiry.server === server);
+  const endpoints = earlier?.endpoints ?? endpointsOf(server, tools);
+  const previous = chain.at(-1)?.link.reply ?? plan.seed;
+  const id = chain.length + missed.length;
+  const [inquiry, actions] = inquire(
+    { id, server, endpoints, known: earlier?.reply?.route, previous },
+    now,
+    tools,
+  );
+  const until = min(now + patience, deadline);
+  return [
+    { ...state, current: { inquiry, until, mayReturn } },
+    [...actions, { kind: "wake", at: min(until, inquiry.dueAt ?? until) }],
+  ];
+}
+
+function react(before: Chaining, event: Event, { tick: now }: Now): Step {
+  const { plan, tools, queue, missed, chain, current } = before;
+  if (current === undefined) return askNext(before, now);
+  const { until, mayReturn } = current;
+  const [inquiry, actions] = hear(current.inquiry, event, now, tools);
+  const { reply, server } = inquiry;
+  if (reply === undefined && !isAbsent(inquiry) && !(event.kind === "woke" && now >= until)) {
+    const wake = { kind: "wake", at: min(until, inquiry.dueAt ?? until) } as const;
+    return [{ ...before, current: { ...current, inquiry } }, [...actions, wake]];
+  }
+
+  // A server that lost its place after one try waits at the back, in case the stand-ins fail too.
+  const rest = [...queue.filter((other) => other !== server), ...(mayReturn ? [server] : [])];
+  const after =
+    reply !== undefined && plan.admits(reply, chain)
+      ? { ...before, chain: [...chain, reply], answered: [...before.answered, inquiry] }
+      : { ...before, queue: rest, missed: [...missed, server] };
+  const [state, next] = askNext(after, now);
+  return [state, [{ kind: "close", inquiry: inquiry.id }, ...next]];
+}
+
+/** Gives as much of the chain as could be had by the deadline. */
+function chaining(plan: Plan): Start<Chaining, readonly Reply[]> {
+  return (tools, { tick }) => ({
+    react,
+    initial: {
+      plan,
+      tools,
+      deadline: tick + plan.timeout,
+      queue: plan.candidates,
+      missed: [],
+      chain: [],
+      answered: plan.verdict.inquiries.filter(({ reply }) => reply),
+    },
+  });
+}
+
+/** A chain that commits to `seed`, from servers that bear out an agreed measurement. It never holds a contradiction. */
+export function proofChain(
+  trust: Trust,
+  verdict: Verdict,
+  seed: Uint8Array,
+): Start<Chaining, readonly Reply[]> {
+  const agreeing = verdict.tally.group.flatMap(({ replies }) => replies);
+  const asked = verdict.inquiries.map(({ server }) => server);
+  return chaining({
+    verdict,
+    candidates: [
+      ...agreeing.map(({ route }) => route.server),
+      ...trust.servers.filter((server) => !asked.includes(server)),
+      ...verdict.inquiries.flatMap(({ server, reply }) => (reply ? [] : [server])),
+    ],
+    seatOf: ({ operator }) => operator,
+    needed: trust.quorum,
+    spares: SPARES,
+    timeout: trust.timeout,
+    seed,
+    admits: (reply, chain) =>
+      reply.radius <= trust.maxRadius &&
+      !agreeing.some((other) => contradict(other, reply)) &&
+      contradictionsIn([...chain, reply]).length === 0,
+  });
+}
+
+/** A chain of every server that answered, dissenters included, in the order of the list. */
+export function reportChain(
+  { servers, timeout }: Trust,
+  verdict: Verdict,
+): Start<Chaining, readonly Reply[]> {
+  const answered = repliesOf(verdict.inquiries).map(({ route }) => route.server);
+  const candidates = servers.filter((server) => answered.includes(server));
+  const everyKey = { seatOf: (server: Server): Server => server, needed: candidates.length, spares: 0 };
+  return chaining({ ...everyKey, verdict, candidates, timeout, admits: () => true });
+}

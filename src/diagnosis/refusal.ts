@@ -1,0 +1,48 @@
+// The refusal when too few servers agree: why, a row for each server, and what to try.
+import type { Verdict } from "../clock/agreement.ts";
+import { Failure } from "../input/failure.ts";
+import { columns, counted } from "../input/words.ts";
+import type { Trust } from "../trust/trust.ts";
+import { adviceFor, type SettingNames } from "./advice.ts";
+import { rowsOf } from "./rows.ts";
+
+type Refused = Verdict & { kind: "refused" };
+
+interface Wording {
+  readonly names: SettingNames;
+  /** Advice that only the caller can give. */
+  readonly more?: readonly string[];
+  /** False if the rows have been shown already. */
+  readonly rows?: boolean;
+}
+
+function reasonIn(
+  { reason, tally: { group, against } }: Refused,
+  { servers, operators, quorum }: Trust,
+): string {
+  switch (reason) {
+    case "too-few":
+      return `${group.length} of ${operators} ${operators < servers.length ? "operators" : "servers"} gave a time that agrees, and ${quorum} must`;
+    case "outvoted":
+      return `the servers are split: ${counted(group.length, "vote")} for one time, and ${against.length} against it`;
+    case "unsettled":
+      return "a quorum was in doubt, and the deadline came before the whole list could be asked";
+    case "outage":
+      return "no server answered the last measurement, so this check only probed, and got no answer either. Each check probes, and one reply ends that";
+  }
+}
+
+export function noQuorum(
+  verdict: Refused,
+  trust: Trust,
+  { names, more = [], rows: showsRows = true }: Wording,
+): Failure {
+  const rows = rowsOf(verdict, trust);
+  const lines = [
+    `no quorum: ${reasonIn(verdict, trust)}.`,
+    ...(showsRows ? columns(rows.map(({ server, words }) => [`  ${server.name}`, words])) : []),
+    "What to try:",
+    ...[...adviceFor(rows, verdict, trust, names), ...more].map((line) => `  - ${line}`),
+  ];
+  return new Failure(lines.join("\n"), "no-quorum");
+}

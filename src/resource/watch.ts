@@ -1,0 +1,78 @@
+// How a check learns whether a version is due: from memory, a probe or a measurement. It does no I/O of its own,
+// so the simulation runs it as it is.
+import type { Verdict } from "../clock/agreement.ts";
+import { afterMeasuring, cachedReading, dueProbe, ifIntact, latelyFailed, type Memory, wasAnswered } from "../clock/memory.ts";
+import { advance, type Reading, tickVouchingFor } from "../clock/reading.ts";
+import type { Schedule } from "../schedule/turn.ts";
+import type { Now } from "../time/host.ts";
+import type { Duration, Instant } from "../time/instant.ts";
+import { type Decision, decide } from "./edge.ts";
+import type { Source } from "./source.ts";
+
+export interface Servers {
+  readonly measure: (askLast: readonly string[]) => Promise<Verdict>;
+  readonly probe: (number: number) => Promise<Verdict>;
+  /** The agreed time, or the host's where the fallback applies. Otherwise it throws the refusal. */
+  readonly readingFrom: (verdict: Verdict) => Reading;
+}
+
+/** The machine that a check runs on. */
+export interface Worker {
+  readonly now: () => Now;
+  readonly sleep: (duration: Duration) => Promise<void>;
+  readonly recall: () => Memory | undefined;
+  readonly remember: (memory: Memory) => void;
+  readonly servers: () => Promise<Servers>;
+}
+
+export interface Watch extends Pick<Source, "cache" | "fallback"> {
+  readonly schedule: Schedule;
+  readonly previous: Instant | undefined;
+}
+
+export interface Assessment {
+  readonly reading: Reading;
+  readonly isCached: boolean;
+  readonly decision: Decision;
+}
+
+/** Memory and probes can only say that nothing is due. Every new version rests on a full, fresh measurement. */
+export async function assess({ schedule, previous, cache, fallback }: Watch, worker: Worker): Promise<Assessment> {
+  const by = (reading: Reading, isCached = false): Assessment => ({
+    reading,
+    isCached,
+    decision: decide(schedule, previous, advance(reading, worker.now().tick)),
+  });
+  const remember = (memory: Memory): void => (cache > 0n ? worker.remember(memory) : undefined);
+  const memory = cache > 0n ? ifIntact(worker.recall(), worker.now()) : undefined;
+
+  const cached = memory && cachedReading(memory, cache, worker.now().tick);
+  const byCache = cached && by(cached, true);
+  if (byCache?.decision.kind === "idle") return byCache;
+
+  const servers = await worker.servers();
+  const number = memory && dueProbe(memory, worker.now().tick);
+  if (memory !== undefined && number !== undefined) {
+    const verdict = await servers.probe(number);
+    if (verdict.kind === "refused" && verdict.fallback.kind === "allowed" && !wasAnswered(verdict)) {
+      remember({ ...memory, outage: { probes: number + 1 } });
+      const byHost = by(verdict.fallback.reading);
+      if (fallback === "fail" || byHost.decision.kind === "idle")
+        return { ...byHost, reading: servers.readingFrom(verdict) };
+    }
+  }
+
+  const before = worker.now();
+  const verdict = await servers.measure(latelyFailed(memory, before.tick).map(({ name }) => name));
+  remember(afterMeasuring(memory, verdict, before, worker.now().tick));
+  return by(servers.readingFrom(verdict));
+}
+
+/** Sleeps until the reading vouches that `moment` has passed, and gives it as it is then. */
+export async function waitUntilVouched(moment: Instant, reading: Reading, worker: Worker): Promise<Reading> {
+  const due = tickVouchingFor(reading, moment);
+  for (let now = worker.now().tick; ; now = worker.now().tick) {
+    if (now >= due) return advance(reading, now);
+    await worker.sleep(due - now);
+  }
+}
