@@ -1,12 +1,11 @@
 import type { Zone } from "luxon";
 import { advance, type Reading, SKEW_LIMIT } from "../clock/reading.ts";
 import { log } from "../output/log.ts";
-import { hintsFor } from "../schedule/hints.ts";
-import { buildSchedule } from "../schedule/settings.ts";
-import { type Turn, versionOf } from "../schedule/turn.ts";
+import { buildTimetable, type Timetable } from "../schedule/timetable.ts";
+import type { Turn } from "../schedule/turn.ts";
 import { formatDistance, formatDuration } from "../time/duration.ts";
 import { hostNow, sleep, tick } from "../time/host.ts";
-import { floorDiv, SECOND } from "../time/instant.ts";
+import { type Duration, floorDiv, type Instant, SECOND } from "../time/instant.ts";
 import { formatForPeople, formatRfc3339 } from "../time/rfc3339.ts";
 import { withDefaults } from "../trust/settings.ts";
 import { logTime } from "./fresh-time.ts";
@@ -14,26 +13,42 @@ import { readMemory, writeMemory } from "./memory-file.ts";
 import type { Request } from "./request.ts";
 import type { Source } from "./source.ts";
 import { newVersion, type Version } from "./version.ts";
-import { assess, type Worker, waitUntilVouched } from "./watch.ts";
+import { type Worker, waitUntilVouched, watch } from "./watch.ts";
+
+function whenIs({ at }: Turn, { estimate }: Reading, zone: Zone): string {
+  return `${formatForPeople(at, zone)}, ${at > estimate ? formatDistance(at - estimate) : "at the next check"}`;
+}
 
 function thisWorker(source: Source): Worker {
   const settings = withDefaults(source.clock);
+  const { zone } = source.schedule;
   return {
     now: hostNow,
     sleep,
     recall: () => readMemory(settings),
     remember: (memory) => writeMemory(settings, memory),
     servers: async () => (await import("./servers.ts")).serversOf(source),
+    report: ({ reading, isCached, decision: { turn } }, nap) => {
+      logTime(reading, zone, { isCached });
+      if (nap === undefined || turn === undefined) return;
+      const when = whenIs(turn, advance(reading, tick()), zone);
+      log("next", `${when}; punctual, so this check sleeps for ${formatDuration(nap)} and measures again`);
+    },
   };
 }
 
-function logNext(turn: Turn | undefined, { estimate }: Reading, zone: Zone): void {
-  if (turn === undefined) {
-    log("next", "none before the year 10000");
-    return;
-  }
-  const when = turn.at > estimate ? formatDistance(turn.at - estimate) : "at the next check";
-  log("next", `${formatForPeople(turn.at, zone)}, ${when}`);
+function logNew(versions: readonly Version[], wait: Duration): void {
+  const times = versions.map(({ fields }) => fields.time);
+  const what =
+    times.length > 1 ? `${times.length} versions, from ${times[0]} to ${times.at(-1)}` : times.join();
+  log("new", what + (wait > 0n ? `, after waiting ${formatDuration(wait)} to be sure that it is due` : ""));
+}
+
+function logNext(timetable: Timetable, last: Instant | undefined, now: Reading, zone: Zone): void {
+  const turn = timetable.schedule(last, now.earliest);
+  const held = turn && timetable.heldBy(last, now.earliest);
+  if (held) log("held", held);
+  log("next", turn ? whenIs(turn, now, zone) : `never: ${timetable.whyNever(last, now.earliest)}`);
 }
 
 function warnOfFuture(
@@ -49,30 +64,29 @@ function warnOfFuture(
   );
 }
 
-export async function check(request: Request): Promise<Version["fields"][]> {
-  const { source, version: previous } = request;
+export async function check({ source, version: previous }: Request): Promise<Version["fields"][]> {
   const { zone } = source.schedule;
-  const schedule = await buildSchedule(source.schedule);
+  const timetable = await buildTimetable(source.schedule);
   const worker = thisWorker(source);
-  const { reading, isCached, decision } = await assess({ ...source, schedule, previous: previous?.instant }, worker);
-  logTime(reading, zone, { isCached });
+  const rule = { ...source, schedule: timetable.schedule, previous: previous?.instant };
+  const { reading, decision } = await watch(rule, worker);
 
   let now = advance(reading, tick());
   const versions = previous ? [previous] : [];
-  let next = decision.turn;
   if (decision.kind === "fire") {
     const wait = decision.turn.at - now.earliest;
     now = await waitUntilVouched(decision.turn.at, reading, worker);
-    const version = newVersion(versionOf(decision.turn, now.estimate), zone);
-    log(
-      "new",
-      version.fields.time +
-        (wait > 0n ? `, after waiting ${formatDuration(wait)} to be sure that it is due` : ""),
+    const { versions: instants, skipped } = await timetable.yieldOf(
+      rule.previous,
+      decision.turn,
+      now.estimate,
     );
-    versions.push(version);
-    next = schedule(version.instant, now.earliest);
+    const fresh = instants.map((instant) => newVersion(instant, zone));
+    logNew(fresh, wait);
+    if (skipped) log("hint", skipped);
+    versions.push(...fresh);
   }
-  logNext(next, now, zone);
+  logNext(timetable, versions.at(-1)?.instant, now, zone);
   if (decision.kind === "uncertain") {
     log(
       "hint",
@@ -80,6 +94,6 @@ export async function check(request: Request): Promise<Version["fields"][]> {
     );
   }
   if (previous) warnOfFuture(previous, now, zone);
-  for (const hint of hintsFor(source.schedule, now.estimate)) log("hint", hint);
+  for (const hint of timetable.hints(now.estimate)) log("hint", hint);
   return versions.map(({ fields }) => fields);
 }

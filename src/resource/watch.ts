@@ -1,13 +1,24 @@
 // How a check learns whether a version is due: from memory, a probe or a measurement. It does no I/O of its own,
 // so the simulation runs it as it is.
 import type { Verdict } from "../clock/agreement.ts";
-import { afterMeasuring, cachedReading, dueProbe, ifIntact, latelyFailed, type Memory, wasAnswered } from "../clock/memory.ts";
+import {
+  afterMeasuring,
+  cachedReading,
+  dueProbe,
+  ifIntact,
+  latelyFailed,
+  type Memory,
+  wasAnswered,
+} from "../clock/memory.ts";
 import { advance, type Reading, tickVouchingFor } from "../clock/reading.ts";
 import type { Schedule } from "../schedule/turn.ts";
 import type { Now } from "../time/host.ts";
 import type { Duration, Instant } from "../time/instant.ts";
-import { type Decision, decide } from "./edge.ts";
+import { type Decision, decide, napBefore } from "./edge.ts";
 import type { Source } from "./source.ts";
+
+/** Three naps reach a turn on the worst clock. The limit is for servers whose time stands still. */
+const MAX_NAPS = 5;
 
 export interface Servers {
   readonly measure: (askLast: readonly string[]) => Promise<Verdict>;
@@ -23,9 +34,11 @@ export interface Worker {
   readonly recall: () => Memory | undefined;
   readonly remember: (memory: Memory) => void;
   readonly servers: () => Promise<Servers>;
+  /** Hears of each assessment, and of the sleep that follows it, if one does. */
+  readonly report: (assessment: Assessment, nap: Duration | undefined) => void;
 }
 
-export interface Watch extends Pick<Source, "cache" | "fallback"> {
+export interface Watch extends Pick<Source, "cache" | "fallback" | "punctual"> {
   readonly schedule: Schedule;
   readonly previous: Instant | undefined;
 }
@@ -37,11 +50,14 @@ export interface Assessment {
 }
 
 /** Memory and probes can only say that nothing is due. Every new version rests on a full, fresh measurement. */
-export async function assess({ schedule, previous, cache, fallback }: Watch, worker: Worker): Promise<Assessment> {
+async function assess(
+  { schedule, previous, cache, fallback, punctual }: Watch,
+  worker: Worker,
+): Promise<Assessment> {
   const by = (reading: Reading, isCached = false): Assessment => ({
     reading,
     isCached,
-    decision: decide(schedule, previous, advance(reading, worker.now().tick)),
+    decision: decide(schedule, previous, advance(reading, worker.now().tick), punctual),
   });
   const remember = (memory: Memory): void => (cache > 0n ? worker.remember(memory) : undefined);
   const memory = cache > 0n ? ifIntact(worker.recall(), worker.now()) : undefined;
@@ -66,6 +82,21 @@ export async function assess({ schedule, previous, cache, fallback }: Watch, wor
   const verdict = await servers.measure(latelyFailed(memory, before.tick).map(({ name }) => name));
   remember(afterMeasuring(memory, verdict, before, worker.now().tick));
   return by(servers.readingFrom(verdict));
+}
+
+/** Gives the assessment that stands. With `punctual`, it sleeps toward a turn that is near, and assesses again. */
+export async function watch(rule: Watch, worker: Worker): Promise<Assessment> {
+  for (let naps = 0; ; naps++) {
+    const assessment = await assess(rule, worker);
+    const { decision, reading } = assessment;
+    const mayNap = rule.punctual !== undefined && decision.kind === "idle" && naps < MAX_NAPS;
+    const nap = mayNap
+      ? napBefore(decision.turn, advance(reading, worker.now().tick), rule.punctual)
+      : undefined;
+    worker.report(assessment, nap);
+    if (nap === undefined) return assessment;
+    await worker.sleep(nap);
+  }
 }
 
 /** Sleeps until the reading vouches that `moment` has passed, and gives it as it is then. */

@@ -70,6 +70,52 @@ describe("with the servers years away from the host", () => {
     expect(now()).toBeGreaterThanOrEqual(at("2041-06-01T06:00:03Z"));
   });
 
+  it("with punctual, sleeps until a near slot, measures afresh and fires", async () => {
+    const now = clockFrom("2041-06-01T05:59:53Z");
+    const list = await servers(1, { now });
+    const source = { cron: "0 6 * * *", punctual: true, roughtime_servers: entriesOf(list) };
+    const { output, stderr } = await step("check", { source });
+    expect(output).toEqual([{ time: "2041-06-01T06:00:00Z" }]);
+    expect(stderr).toMatch(
+      /^next {2}2041-06-01 06:00:00 UTC, in .*; punctual, so this check sleeps for .*\ntime /m,
+    );
+    expect(now()).toBeGreaterThanOrEqual(at("2041-06-01T06:00:03Z"));
+  });
+
+  it("with punctual, does not wait for a turn that is further off", async () => {
+    const source = {
+      cron: "0 6 * * *",
+      punctual: true,
+      roughtime_servers: await listAt("2041-06-01T05:57:00Z"),
+    };
+    const { output, stderr } = await step("check", { source });
+    expect([output, stderr]).toEqual([[], expect.not.stringContaining("sleeps")]);
+  });
+
+  it("emits a backlog oldest first, and says what it skipped", async () => {
+    const source = {
+      cron: "*/10 * * * *",
+      backlog: 2,
+      roughtime_servers: await listAt("2041-06-01T06:05:00Z"),
+    };
+    const { output, stderr } = await step("check", { source, version: { time: "2041-06-01T05:10:00Z" } });
+    expect(output.map(({ time }) => time.slice(11, 16))).toEqual(["05:10", "05:50", "06:00"]);
+    expect(stderr).toMatch(/^new {3}2 versions, from .*\nhint: skipped 3 slots .*raise backlog/m);
+  });
+
+  it.each([
+    [
+      { except: { from: "2041-06-01", to: "2041-06-03", reason: "sales" } },
+      /^held {2}.*\(sales\)\nnext {2}2041-06-04 06:00/m,
+    ],
+    [{ except: { from: "2041-05-01", reason: "incident" } }, /^next {2}never: .*incident/m],
+    [{ stop_after: "2041-05-31" }, /^next {2}never: stop_after/m],
+  ])("says what holds %j", async (more, words) => {
+    const source = { cron: "0 6 * * *", ...more, roughtime_servers: await listAt("2041-06-01T06:05:00Z") };
+    const { output, stderr } = await step("check", { source, version: { time: "2041-05-31T06:00:00Z" } });
+    expect([output.length, stderr]).toEqual([1, expect.stringMatching(words)]);
+  });
+
   it("leaves a wait of over 30 s to the next check", async () => {
     const source = {
       cron: "0 6 * * *",
@@ -178,7 +224,7 @@ describe("the cached reading", () => {
     expect(requestsTo(list)).toBe(before);
     expect(stderr).toMatch(/signed by s1, s2 and s3 \(cached .* ago\)/);
     expect(stderr).toContain("lib/check.js");
-    expect(stderr).not.toMatch(/lib\/(cron|measurement)|NativeModule (crypto|dgram|net)$/m);
+    expect(stderr).not.toMatch(/lib\/(cron|servers)|NativeModule (crypto|dgram|net)$/m);
   });
 
   it("never gives a version by itself", async () => {
