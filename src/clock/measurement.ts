@@ -15,7 +15,7 @@ import {
 } from "./agreement.ts";
 import { endpointsOf, hear, inquire } from "./asking.ts";
 import { type Inquiry, isAbsent, isTroubled, repliesOf } from "./inquiry.ts";
-import type { Action, Event, Start, Tools } from "./protocol.ts";
+import type { Action, Event, Reply, Start, Tools } from "./protocol.ts";
 import { advance } from "./reading.ts";
 
 /** One more server is asked each time this passes without agreement. */
@@ -86,12 +86,16 @@ function nextWake({ inquiries, order, doubt, started, woke, deadline }: Measurem
   return soonest;
 }
 
+function inListOrder(replies: readonly Reply[], { servers }: Trust): Reply[] {
+  return replies.toSorted((a, b) => servers.indexOf(a.route.server) - servers.indexOf(b.route.server));
+}
+
 function react(before: Measurement, event: Event, now: Now): [Measurement, Action<Verdict>[]] {
   const { trust, tools, order } = before;
   const steps = before.inquiries.map((inquiry) => hear(inquiry, event, now.tick, tools));
   const inquiries = steps.map(([inquiry]) => inquiry);
   const isNews = inquiries.some(({ reply }, index) => reply !== before.inquiries[index]?.reply);
-  const tally = isNews ? tallyOf(repliesOf(inquiries), trust.maxRadius) : before.tally;
+  const tally = isNews ? tallyOf(inListOrder(repliesOf(inquiries), trust), trust.maxRadius) : before.tally;
   const doubt = doubtOf(before.doubt, tally, trust.quorum, now);
   const heard = { ...before, inquiries, tally, doubt, woke: event.kind === "woke" ? now.tick : before.woke };
 
