@@ -111,6 +111,8 @@ describe("a gzipped file", () => {
 
   it("is read", async () => expect(await verify(gzipped)).toEqual(await verify(proof)));
 
+  it("is read by the library", () => expect(verifyProof(gzipped, { servers }).version).toEqual(version));
+
   it("is held to the size limit as it inflates", async () => {
     // Its end is missing, which only a reader that went on past the limit would find.
     const endless = gzipSync(Buffer.alloc(8 * 1024 * 1024, " ")).subarray(0, -100);
@@ -133,6 +135,13 @@ describe("a link in Google's format", () => {
       expect(followsFrom(carrying(nonce), { previous: previous.subarray(1), rand })).toBe(false);
     },
   );
+
+  it("is verified as tannerryan/roughtime stores it: by the RFC's rule, and gzipped", async () => {
+    const chain = proofOf(version, WIRES.google, (link) => sha512(link.previous, link.rand)).responses;
+    delete chain[0].rand;
+    expect((await verify(gzipSync(JSON.stringify({ responses: chain })))).code).toBe(0);
+    expectRefusal(await verify({ responses: [chain[1], chain[1]] }), "the chain is broken");
+  });
 
   it("does not follow once bytes are moved from the reply to rand", () => {
     const moved = { previous: previous.subarray(0, -4), rand: Buffer.concat([previous.subarray(-4), rand]) };

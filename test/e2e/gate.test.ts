@@ -69,9 +69,10 @@ describe("gate: fail", () => {
     );
   });
 
-  it("never falls back to the host's clock", async () => {
+  it("never falls back to the host's clock, nor advises it", async () => {
     const outcome = await put(offline, { gate: "fail" });
     expectRefusal(outcome, "no quorum");
+    expect(outcome.stderr).not.toContain("roughtime_fallback");
   });
 
   it("is no part of a put without it", async () => {

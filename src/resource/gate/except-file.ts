@@ -15,6 +15,6 @@ export async function readExceptFile(pattern: string, folder: string): Promise<E
   const name = quote(shown);
   const entries = readYamlFile(path, name) ?? [];
   if (!Array.isArray(entries)) throw new Failure(complaint(name, entries, LIST_FIX));
-  log("next", `read ${counted(entries.length, "exception")} from ${name}`);
+  log("gate", `read ${counted(entries.length, "exception")} from ${name}`);
   return { name, entries };
 }

@@ -1,5 +1,5 @@
 // The gate of a put and the `min_age` of a get, on the real servers and the real clock.
-import { advance } from "../../clock/reading.ts";
+import { advance, type Reading } from "../../clock/reading.ts";
 import { Failure } from "../../input/failure.ts";
 import type { ValuesOf } from "../../input/schema.ts";
 import { quote } from "../../input/words.ts";
@@ -11,8 +11,8 @@ import { freshTime, logTime, verifiedTime } from "../fresh-time.ts";
 import type { Source } from "../source.ts";
 import { isUnverified, type Version } from "../version.ts";
 import type { GATE_FIELDS } from "./params.ts";
-import { type Gate, judgeAge, judgeGate, type Signed as Reading } from "./verdict.ts";
-import { type Judgement, type Tools, waitOut } from "./waiting.ts";
+import { type Gate, judgeAge, judgeGate } from "./ruling.ts";
+import { type Ruled, type Waiter, waitOut } from "./waiting.ts";
 
 export interface Passage {
   readonly reading: Reading;
@@ -20,7 +20,7 @@ export interface Passage {
   readonly override: string | undefined;
 }
 
-function toolsFor(source: Source, timeOf: typeof freshTime): Tools {
+function waiterFor(source: Source, timeOf: typeof freshTime, label: "gate" | "soak"): Waiter {
   return {
     measure: async () => {
       const time = await timeOf(source);
@@ -28,14 +28,14 @@ function toolsFor(source: Source, timeOf: typeof freshTime): Tools {
       return advance(time, tick());
     },
     sleep,
-    report: (text) => log("next", text),
+    report: (text) => log(label, text),
     warn: (text) => log("warning", text),
   };
 }
 
-async function judgeOnce(gate: Gate, { measure }: Tools): Promise<Judgement> {
+async function judgeOnce(gate: Gate, { measure }: Waiter): Promise<Ruled> {
   const reading = await measure();
-  return { reading, verdict: judgeGate(gate, reading) };
+  return { reading, ruling: judgeGate(gate, reading) };
 }
 
 /** Returns only if the build may go on. */
@@ -54,19 +54,19 @@ export async function passGate(
     override,
   };
 
-  const tools = toolsFor(source, override === undefined ? verifiedTime : freshTime);
-  const { reading, verdict } = await (mode === "wait"
-    ? waitOut((now) => judgeGate(gate, now), tools)
-    : judgeOnce(gate, tools));
-  if (verdict.kind === "open") {
-    tools.report(verdict.reason + (override === undefined ? "" : ", so the override is not needed"));
+  const waiter = waiterFor(source, override === undefined ? verifiedTime : freshTime, "gate");
+  const { reading, ruling } = await (mode === "wait"
+    ? waitOut((now) => judgeGate(gate, now), waiter)
+    : judgeOnce(gate, waiter));
+  if (ruling.kind === "open") {
+    waiter.report(ruling.reason + (override === undefined ? "" : ", so the override is not needed"));
     return { reading, override: undefined };
   }
-  if (verdict.kind === "overridden" && override !== undefined) {
-    tools.warn(`overridden, for the reason ${quote(override)}, though ${verdict.reason}.`);
+  if (ruling.kind === "overridden" && override !== undefined) {
+    waiter.warn(`overridden, for the reason ${quote(override)}, though ${ruling.reason}.`);
     return { reading, override };
   }
-  throw new Failure(`${verdict.reason}.\nTo pass all the same, give a reason as text in params.override.`);
+  throw new Failure(`${ruling.reason}.\nTo pass all the same, give a reason as text in params.override.`);
 }
 
 /** Returns once the version is `minAge` old. */
@@ -76,9 +76,9 @@ export async function soak(source: Source, { instant, fields }: Version, minAge:
       `the version ${fields.time} is marked unverified: it came from a host's clock, so min_age cannot tell its age. Run the put again once the servers answer.`,
     );
   }
-  const tools = toolsFor(source, verifiedTime);
+  const waiter = waiterFor(source, verifiedTime, "soak");
   const rule = { since: instant, minAge, zone: source.schedule.zone };
-  const { verdict } = await waitOut((now) => judgeAge(rule, now), tools);
-  if (verdict.kind !== "open") throw new Failure(`${verdict.reason}.`);
-  tools.report(verdict.reason);
+  const { ruling } = await waitOut((now) => judgeAge(rule, now), waiter);
+  if (ruling.kind !== "open") throw new Failure(`${ruling.reason}.`);
+  waiter.report(ruling.reason);
 }

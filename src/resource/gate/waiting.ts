@@ -1,8 +1,9 @@
-// Holds a build until a fresh measurement lets it pass. Time comes in through `Tools`, so it can be virtual.
+// Holds a build until a fresh measurement lets it pass. Time comes in through a `Waiter`, so it can be virtual.
+import { type Reading, ticksAtLeast, tickVouchingFor } from "../../clock/reading.ts";
 import { Failure } from "../../input/failure.ts";
 import { formatDuration } from "../../time/duration.ts";
 import { type Duration, type Instant, MINUTE, max, min, SECOND } from "../../time/instant.ts";
-import type { Signed as Reading, Verdict } from "./verdict.ts";
+import type { Ruling } from "./ruling.ts";
 
 /** Between measurements. It bounds how long a paused machine oversleeps, and how long the log is silent. */
 const MAX_PAUSE: Duration = 30n * MINUTE;
@@ -13,7 +14,7 @@ const LAST_STRETCH: Duration = 30n * SECOND;
 const FIRST_RETRY: Duration = 5n * SECOND;
 const MAX_RETRY: Duration = 15n * MINUTE;
 
-export interface Tools {
+export interface Waiter {
   /** A fresh reading, as of now. */
   readonly measure: () => Promise<Reading>;
   /** On the monotonic clock. */
@@ -22,19 +23,19 @@ export interface Tools {
   readonly warn: (text: string) => void;
 }
 
-export interface Judgement {
+export interface Ruled {
   readonly reading: Reading;
-  readonly verdict: Verdict;
+  readonly ruling: Ruling;
 }
 
 function pauseBefore(moment: Instant, reading: Reading): Duration {
   const left = moment - reading.latest;
-  if (left <= LAST_STRETCH) return max(((moment - reading.earliest) * 11n) / 10n, MIN_PAUSE);
+  if (left <= LAST_STRETCH) return max(tickVouchingFor(reading, moment) - reading.at, MIN_PAUSE);
   // Short of the moment even if the clock runs slow.
-  return min((left * 9n) / 10n, MAX_PAUSE);
+  return min(ticksAtLeast(left), MAX_PAUSE);
 }
 
-async function measureAtLast({ measure, sleep, warn }: Tools): Promise<Reading> {
+async function measureAtLast({ measure, sleep, warn }: Waiter): Promise<Reading> {
   for (let pause = FIRST_RETRY; ; pause = min(2n * pause, MAX_RETRY)) {
     try {
       return await measure();
@@ -48,13 +49,13 @@ async function measureAtLast({ measure, sleep, warn }: Tools): Promise<Reading> 
   }
 }
 
-/** Gives the first verdict that is not `closed`. No sleep is ever trusted to have lasted as long as it should. */
-export async function waitOut(judge: (reading: Reading) => Verdict, tools: Tools): Promise<Judgement> {
+/** Gives the first ruling that is not `closed`. No sleep is ever trusted to have lasted as long as it should. */
+export async function waitOut(judge: (reading: Reading) => Ruling, waiter: Waiter): Promise<Ruled> {
   for (;;) {
-    const reading = await measureAtLast(tools);
-    const verdict = judge(reading);
-    if (verdict.kind !== "closed") return { reading, verdict };
-    tools.report(`waiting, since ${verdict.reason}`);
-    await tools.sleep(pauseBefore(verdict.until, reading));
+    const reading = await measureAtLast(waiter);
+    const ruling = judge(reading);
+    if (ruling.kind !== "closed") return { reading, ruling };
+    waiter.report(`waiting, since ${ruling.reason}`);
+    await waiter.sleep(pauseBefore(ruling.until, reading));
   }
 }

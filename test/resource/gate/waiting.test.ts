@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { Failure } from "../../../src/input/failure.ts";
-import { judgeGate } from "../../../src/resource/gate/verdict.ts";
+import { judgeGate } from "../../../src/resource/gate/ruling.ts";
 import { waitOut } from "../../../src/resource/gate/waiting.ts";
 import { DAY, HOUR, MINUTE, SECOND } from "../../../src/time/instant.ts";
 import { at } from "../../support/time.ts";
@@ -16,7 +16,7 @@ async function wait(
   { gate = mondays, slept = (ticks) => ticks, isDown = (_) => false, error = () => 0n } = {},
 ) {
   const run = { now: from, measured: [], reports: [], warnings: [] };
-  const { verdict } = await waitOut((reading) => judgeGate(gate, reading), {
+  const { ruling } = await waitOut((reading) => judgeGate(gate, reading), {
     measure: async () => {
       if (run.measured.push(run.now) > 5000) throw new Error("it never ends");
       if (isDown(run.now)) throw new Failure("no quorum\nadvice", "no-quorum");
@@ -28,14 +28,14 @@ async function wait(
     report: (text) => run.reports.push(text),
     warn: (text) => run.warnings.push(text),
   });
-  return { ...run, verdict };
+  return { ...run, ruling };
 }
 
 it("passes an open gate, and fails one that will never open, on one measurement", async () => {
   const over = await gateOf({ stop_after: "2027-01-01" });
   const now = OPENS + MINUTE;
-  expect(await wait(now)).toMatchObject({ verdict: { kind: "open" }, now, measured: [now], reports: [] });
-  expect(await wait(now, { gate: over })).toMatchObject({ verdict: { kind: "never" }, now, measured: [now] });
+  expect(await wait(now)).toMatchObject({ ruling: { kind: "open" }, now, measured: [now], reports: [] });
+  expect(await wait(now, { gate: over })).toMatchObject({ ruling: { kind: "never" }, now, measured: [now] });
 });
 
 it("is never early, and at most 20 s late, on a clock that runs up to 10% fast or slow", async () => {

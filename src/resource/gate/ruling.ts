@@ -1,13 +1,13 @@
 // Whether a build may pass, by a reading of the time. It reads no clock.
 import type { Zone } from "luxon";
-import { type Reading, uncertaintyOf } from "../../clock/reading.ts";
+import { isVerified, type Reading, uncertaintyOf } from "../../clock/reading.ts";
 import type { OpenTime } from "../../schedule/open.ts";
 import { formatDistance, formatDuration } from "../../time/duration.ts";
 import { type Duration, END_OF_TIME, type Instant } from "../../time/instant.ts";
 import { formatForPeople } from "../../time/rfc3339.ts";
 
 /** `reason` is a whole statement for the log. */
-export type Verdict =
+export type Ruling =
   | { readonly kind: "open" | "overridden" | "never"; readonly reason: string }
   | { readonly kind: "closed"; readonly reason: string; readonly until: Instant };
 
@@ -18,11 +18,7 @@ export interface Gate {
   readonly override: string | undefined;
 }
 
-export type Signed = Reading & { readonly signers: readonly string[] };
-
-const isVerified = ({ signers }: Signed): boolean => signers.length > 0;
-
-const UNVERIFIED: Verdict = { kind: "never", reason: "the time is the host's, which is not verified" };
+const UNVERIFIED: Ruling = { kind: "never", reason: "the time is the host's, which is not verified" };
 
 function when(instant: Instant, { estimate }: Reading, zone: Zone): string {
   return `${formatForPeople(instant, zone)}, ${instant > estimate ? formatDistance(instant - estimate) : "any moment now"}`;
@@ -45,7 +41,7 @@ function obstacle({ openTime, zone, runway }: Gate, reading: Reading): string {
   return `${needs.join(", ")}, and from ${formatForPeople(span.close, zone)} it is ${openTime.whyClosed(span.close)}`;
 }
 
-function judgeOpenTime(gate: Gate, reading: Reading): Verdict {
+function judgeOpenTime(gate: Gate, reading: Reading): Ruling {
   const { openTime, zone, runway } = gate;
   const { earliest, latest } = reading;
   const span = openTime.next(earliest, latest - earliest + runway);
@@ -66,10 +62,10 @@ function judgeOpenTime(gate: Gate, reading: Reading): Verdict {
 }
 
 /** All of the reading must be open, and the runway after it. Being unsure means closed. */
-export function judgeGate(gate: Gate, reading: Signed): Verdict {
-  const verdict = isVerified(reading) ? judgeOpenTime(gate, reading) : UNVERIFIED;
-  if (verdict.kind === "open" || gate.override === undefined) return verdict;
-  return { kind: "overridden", reason: verdict.reason };
+export function judgeGate(gate: Gate, reading: Reading): Ruling {
+  const ruling = isVerified(reading) ? judgeOpenTime(gate, reading) : UNVERIFIED;
+  if (ruling.kind === "open" || gate.override === undefined) return ruling;
+  return { kind: "overridden", reason: ruling.reason };
 }
 
 export interface Soak {
@@ -79,7 +75,7 @@ export interface Soak {
   readonly zone: Zone;
 }
 
-export function judgeAge({ since, minAge, zone }: Soak, reading: Signed): Verdict {
+export function judgeAge({ since, minAge, zone }: Soak, reading: Reading): Ruling {
   if (!isVerified(reading)) return UNVERIFIED;
   const [until, age] = [since + minAge, formatDuration(minAge)];
   if (reading.earliest >= until) return { kind: "open", reason: `the version is at least ${age} old` };

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { judgeAge, judgeGate } from "../../../src/resource/gate/verdict.ts";
+import { judgeAge, judgeGate } from "../../../src/resource/gate/ruling.ts";
 import { UTC } from "../../../src/time/calendar.ts";
 import { HOUR, MINUTE, SECOND } from "../../../src/time/instant.ts";
 import { at } from "../../support/time.ts";
