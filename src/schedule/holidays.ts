@@ -5,12 +5,15 @@ import { Failure } from "../input/failure.ts";
 import { complaint } from "../input/schema.ts";
 import { listed, nearest, tidy } from "../input/words.ts";
 import { dateOfDay, dayOf, resolve, type WallTime } from "../time/calendar.ts";
-import { ceilDiv, DAY, END_OF_TIME, fromMillis, min } from "../time/instant.ts";
+import { ceilDiv, DAY, fromMillis } from "../time/instant.ts";
 import type { Closure, Closures } from "./closure.ts";
 
 // The package counts in local Dates, which a clock change on the host would shift. Nothing else reads the host's zone.
 process.env.TZ = "UTC";
 
+/** A previous version may lie in any year, but far from ours the package throws, or never returns. */
+const FIRST_YEAR = 1970;
+const LAST_YEAR = 2999;
 /** How far a holiday may reach into the next year. */
 const MAX_DAYS = 14;
 const MAX_SUGGESTIONS = 5;
@@ -61,7 +64,7 @@ function closureOf({ date, start, end, name }: HolidaysTypes.Holiday, code: stri
   const dayOff = ends - begins >= DAY;
   return {
     from: resolve(zone, dayOff || begins < midnight ? midnight : begins),
-    until: min(resolve(zone, dayOff ? ceilDiv(ends, DAY) * DAY : ends), END_OF_TIME),
+    until: resolve(zone, dayOff ? ceilDiv(ends, DAY) * DAY : ends),
     reason: `${name} in ${code}`,
     recurs: true,
     dayOff,
@@ -80,8 +83,9 @@ function holidaysIn(code: string, zone: Zone): Closures {
   };
   return (instant) => {
     const today = dayOf(zone, instant);
-    const lastYear = Math.min(dateOfDay(today).year + 1, 9999);
-    for (let { year } = dateOfDay(today - MAX_DAYS); year <= lastYear; year++) {
+    const first = Math.max(dateOfDay(today - MAX_DAYS).year, FIRST_YEAR);
+    const last = Math.min(dateOfDay(today).year + 1, LAST_YEAR);
+    for (let year = first; year <= last; year++) {
       const closure = inYear(year).find(({ from, until }) => until > instant && until > from);
       if (closure !== undefined) return closure;
     }

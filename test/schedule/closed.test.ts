@@ -104,6 +104,10 @@ describe("except_holidays", () => {
     expect(await closures({ except_holidays: region }, day, dayAfter)).toMatchObject([{ reason, span }]);
   });
 
+  it.each(["0000", "9998"])("knows none in the year %s, which a previous version may name", async (year) =>
+    expect(await closures({ except_holidays: ["US", "CN"] }, `${year}-01-01`, `${year}-12-31`)).toEqual([]),
+  );
+
   it("closes days in location, and only public holidays", async () => {
     const source = { except_holidays: ["DE", "de"], location: "Pacific/Auckland" };
     expect((await closures(source, "2027-12-01", "2027-12-30")).map(({ span }) => span)).toEqual([
