@@ -1,33 +1,37 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { advance, type Reading } from "../clock/reading.ts";
-import { readFile, readStdin } from "../input/document.ts";
+import { MIB, readFile, readStdin } from "../input/document.ts";
 import { Failure } from "../input/failure.ts";
-import { count, parsedText } from "../input/schema.ts";
-import { columns } from "../input/words.ts";
+import { count as countSchema, parsedText } from "../input/schema.ts";
+import { quote } from "../input/words.ts";
 import { log, warnOf } from "../output/log.ts";
 import { EXIT, print, printJson } from "../output/result.ts";
 import { freshTime, logTime } from "../resource/fresh-time.ts";
 import type { Source } from "../resource/source.ts";
 import { parseTypedTime } from "../resource/version.ts";
-import { dayOf, UTC, WEEKDAY_NAMES, weekdayOf } from "../time/calendar.ts";
+import { UTC } from "../time/calendar.ts";
 import { DATE_FIX } from "../time/date.ts";
-import { formatDistance } from "../time/duration.ts";
 import { tick } from "../time/host.ts";
 import type { Instant } from "../time/instant.ts";
-import { formatForPeople, formatRfc3339 } from "../time/rfc3339.ts";
-import { type Forecast, forecastOf } from "./forecast.ts";
+import { CALENDAR } from "./calendar.ts";
+import { about, type Forecast, forecastOf, type Horizon } from "./forecast.ts";
 import { jsonOption, parsedBy } from "./options.ts";
 import { findTimers } from "./pipeline.ts";
+import { TIMES } from "./times.ts";
+import { WINDOWS } from "./windows.ts";
 
 interface Flags {
   readonly resource?: string;
   readonly from?: string;
-  readonly count: number;
+  readonly count?: number;
+  readonly calendar?: boolean;
+  readonly windows?: boolean;
   readonly json?: boolean;
 }
 
-const DEFAULT_COUNT = 5;
 const MAX_COUNT = 10_000;
+const MAX_MONTHS = 120;
+const MAX_PIPELINE_BYTES = 16 * MIB;
 
 /** Gives the time to start from. Timers with the same trust settings share one measurement. */
 function startingPoint(from: string | undefined): (source: Source) => Promise<Instant> {
@@ -47,35 +51,33 @@ function startingPoint(from: string | undefined): (source: Source) => Promise<In
   };
 }
 
-function linesOf(forecast: Forecast): string[] {
-  if ("unknown" in forecast) return [forecast.name, `  ${forecast.unknown}`];
-  const { name, zone, from, times, hints } = forecast;
-  const rows = times.map((time) => [
-    `  ${WEEKDAY_NAMES[weekdayOf(dayOf(zone, time))]?.slice(0, 3)} ${formatForPeople(time, zone)}`,
-    formatForPeople(time, UTC),
-    formatDistance(time - from) + (time < from ? ", caught up by the first check" : ""),
-  ]);
-  return [`${name} (${zone.name})`, ...columns(rows), ...hints.map((hint) => `  hint: ${hint}`)];
+function linesOf({ title, lines, notes, hints }: Forecast): string[] {
+  const body = [...lines, ...notes, ...hints.map((hint) => `hint: ${hint}`)];
+  return [title, ...body.map((line) => line && `  ${line}`)];
 }
 
-function jsonOf(forecast: Forecast): object {
-  const resource = forecast.name;
-  if ("unknown" in forecast) {
-    log("warning", `${resource}: ${forecast.unknown}`);
-    return { resource, times: [] };
-  }
-  for (const hint of forecast.hints) log("hint", `${resource}: ${hint}`);
-  return { resource, times: forecast.times.map((time) => formatRfc3339(time, forecast.zone)) };
+function jsonOf({ name, json, notes, hints }: Forecast): object {
+  for (const note of notes) log("warning", about(name, note));
+  for (const hint of hints) log("hint", about(name, hint));
+  return { resource: name, ...json };
 }
 
-async function next(path: string, flags: Flags): Promise<void> {
-  const horizon = {
-    count: flags.count,
+async function next(path: string, flags: Flags, command: Command): Promise<void> {
+  const view = flags.calendar ? CALENDAR : flags.windows ? WINDOWS : TIMES;
+  const count = flags.count ?? view.defaultCount;
+  if (flags.calendar && count > MAX_MONTHS)
+    command.error(`error: with --calendar, --count is a number of months. Write at most ${MAX_MONTHS}.`);
+  const document =
+    path === "-" ? readStdin(MAX_PIPELINE_BYTES) : readFile(path, quote(path), MAX_PIPELINE_BYTES);
+  const { timers, warnings } = findTimers(document, flags.resource);
+  warnOf(warnings);
+  const horizon: Horizon = {
+    view,
+    count,
+    isAlone: timers.length === 1,
     measures: flags.from === undefined,
     startFor: startingPoint(flags.from),
   };
-  const { timers, warnings } = findTimers(path === "-" ? readStdin() : readFile(path), flags.resource);
-  warnOf(warnings);
   const forecasts: Forecast[] = [];
   for (const timer of timers) {
     try {
@@ -85,13 +87,15 @@ async function next(path: string, flags: Flags): Promise<void> {
       if (error.code === "no-quorum")
         throw new Failure(`${error.message}\n  - With --from TIME, next needs no network.`);
       // One bad source does not hide the others.
-      log("error", `${timer.name}: ${error.message}`);
+      log("error", about(timer.name, error.message));
       process.exitCode = EXIT.failed;
     }
   }
   if (forecasts.length === 0) return;
   if (flags.json) printJson(forecasts.map(jsonOf));
-  else print(...forecasts.flatMap((forecast) => ["", ...linesOf(forecast)]).slice(1));
+  else
+    for (const [index, forecast] of forecasts.entries())
+      print(...(index > 0 ? [""] : []), ...linesOf(forecast));
 }
 
 export function addNext(program: Command): void {
@@ -114,10 +118,11 @@ export function addNext(program: Command): void {
     )
     .option(
       "--count <n>",
-      "how many versions to show for each timer",
-      parsedBy(count(MAX_COUNT)),
-      DEFAULT_COUNT,
+      `how many versions or windows (default: ${TIMES.defaultCount}), or months (default: ${CALENDAR.defaultCount})`,
+      parsedBy(countSchema(MAX_COUNT)),
     )
+    .option("--calendar", "draw the coming months, with the days that fire and the days that are closed")
+    .addOption(new Option("--windows", "list the spans in which a gate is open").conflicts("calendar"))
     .addOption(jsonOption())
     .action(next);
 }

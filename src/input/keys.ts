@@ -1,4 +1,5 @@
 import { distance } from "fastest-levenshtein";
+import { isMapping } from "./schema.ts";
 import { nearest, quote } from "./words.ts";
 
 const MAX_WARNINGS = 10;
@@ -44,6 +45,10 @@ export function partitionKeys(typed: Record<string, unknown>, names: readonly st
     else if (typed[key] !== null) unknown.push(key);
   }
   return { known, unknown };
+}
+
+export function hasAnyKey(value: unknown, names: readonly string[]): boolean {
+  return isMapping(value) && Object.keys(value).some((key) => names.includes(key.toLowerCase()));
 }
 
 function bare(key: string): string {

@@ -21,9 +21,14 @@ export interface RepeatedKey {
   readonly second: number;
 }
 
-export interface Composition {
-  /** One for each document. */
-  readonly roots: readonly { readonly value: unknown; readonly start: number }[];
+/** A document's value. */
+export interface Root {
+  readonly value: unknown;
+  readonly start: number;
+}
+
+interface Composition {
+  readonly roots: readonly Root[];
   readonly repeats: readonly RepeatedKey[];
 }
 
@@ -114,7 +119,7 @@ export function compose(
     return value;
   }
 
-  const roots: { value: unknown; start: number }[] = [];
+  const roots: Root[] = [];
   // Each document's events are its opening, one node and its close.
   for (; index++ < events.length; index++) {
     const start = end;

@@ -16,7 +16,7 @@ const SYNTAX_FIX = "Check the indentation, and quote values that start with * or
 /** Concourse lets a closing bracket stand right under its key. Strict YAML wants it one column further in. */
 const CLOSING_BRACKET = /^ *(?=[\]}][ \t]*(?:#|$))/gm;
 
-export function lineAt(text: string, offset: number): number {
+function lineAt(text: string, offset: number): number {
   let line = 1;
   for (let at = text.indexOf("\n"); at >= 0 && at < offset; at = text.indexOf("\n", at + 1)) line++;
   return line;
@@ -29,7 +29,7 @@ export function parseYaml({ name, text: typed }: Document, mask = (text: string)
     return { name, text, events: parseEvents(mask(text), {}) };
   } catch (error) {
     if (!(error instanceof YAMLException)) throw error;
-    const place = error.mark ? ` at line ${error.mark.line + 1}` : "";
+    const place = error.mark ? ` at line ${lineAt(text, error.mark.position)}` : "";
     throw new Failure(`${name} is not valid YAML: ${printable(error.reason)}${place}. ${SYNTAX_FIX}`);
   }
 }

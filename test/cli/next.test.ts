@@ -87,7 +87,7 @@ it.each([
   ["cron: */5 * * * *", [], /not valid YAML.*quote values/],
   ["resources: [", [], "not valid YAML"],
   [bomb, [], "alias"],
-  ["source: &loop {days: *loop}", [], "nested over 64 deep"],
+  ["source: &loop {days: *loop}", [], '"*loop" has no finished anchor'],
   ["", [], "got nothing. Give a pipeline"],
   ["platform: linux", [], "neither resources nor any key of a source"],
   ["resources: [{name: repo, type: git}]", [], 'no resource of type time. Its resources are "repo"'],
@@ -95,14 +95,14 @@ it.each([
 ])("refuses file %#", async (yaml, flags, message) => expectRefusal(await next(yaml, ...flags), message));
 
 it.each([
-  ["x: &x {interval: 1h}\nsource: {interval: 2h, <<: *x}", "interval comes before a << that also sets it"],
+  ["interval: 1h\ndays: Mon\ninterval: 2h", /"interval" is given twice, on lines 1 and 3.*fly refuses/],
   [
     "resources: [{name: a, type: time}, {name: b, type: ((t)), source: {interval: 1h}}]",
-    'b is left out, since its type, "((t))"',
+    /b is left out, since its type, "\(\(t\)\)"/,
   ],
-  ["{interval: 1h, ((key)): 2}", "they depend on ((key))"],
+  ["{interval: 1h, ((key)): 2}", /they depend on \(\(key\)\)/],
 ])("says what it cannot be sure of in %j", async (yaml, warning) => {
-  expect(await next(yaml, "--json")).toMatchObject({ code: 0, stderr: expect.stringContaining(warning) });
+  expect(await next(yaml, "--json")).toMatchObject({ code: 0, stderr: expect.stringMatching(warning) });
 });
 
 it.each([
@@ -118,4 +118,52 @@ it("says so when it asks the default list in place of hidden servers", async () 
     env,
   });
   expect(outcome).toMatchObject({ code: 0, stderr: expect.stringContaining("a variable hides its servers") });
+});
+
+const timerWith = (...lines) =>
+  `resources:\n- name: t\n  type: time\n${lines.map((line) => `  ${line}\n`).join("")}`;
+const HOURLY = timerWith("source: {interval: 1h}");
+
+it.each([
+  [`x: &x {interval: 1h}\n${timerWith("source: {interval: 2h, <<: *x}")}`, ""],
+  [timerWith("Source: {interval: 1h}"), ""],
+  [`${HOURLY}# ${"long ".repeat(300_000)}`, ""],
+  [`team: ops\n---\n${HOURLY}`, "number 2 is read. fly reads only the first."],
+  [`${HOURLY}---\n${timerWith()}`, "number 1 is read. Give each pipeline a file of its own."],
+  [`---\n${HOURLY}---\nnotes: [`, "only the first document is read"],
+])("finds an hourly timer in file %#", async (yaml, warning) => {
+  const { stdout, stderr } = await next(yaml, "--json");
+  expect(JSON.parse(stdout)[0].times).toEqual(["2027-03-26T12:00:00Z", "2027-03-26T13:00:00Z"]);
+  expect(stderr).toEqual(warning === "" ? "" : expect.stringContaining(warning));
+});
+
+it("refuses a pipeline of over 16 MiB", async () => {
+  expectRefusal(await next(HOURLY.padEnd(16 * 2 ** 20 + 1)), "is over 16 MiB");
+});
+
+it("names a bare source once", async () => {
+  expect((await next("interval: 1h\ntimezone: Asia/Tokyo")).stderr).toBe(
+    'warning: source has the unknown key "timezone", which is ignored. The nearest known key is location.\n',
+  );
+});
+
+it.each([
+  ["check_every: 1h", "{start: 9:00, stop: 9:10}", "checks come 1h or more apart"],
+  ["check_every: 24h", "{start: 9:00, stop: 17:00}", "checks come 1d or more apart"],
+  ["check_every: 1h", "{interval: 10m}", "checks come 1h or more apart"],
+  ["check_every: 10m", "{cron: 0 6 * * *, catch_up: 5m}", "checks come 10m or more apart"],
+  ["check_every: never", "{interval: 1h}", "only when a person or a webhook"],
+  ["check_every: 5m", "{start: 9:00, stop: 9:10}", undefined],
+  ["check_every: 1h", "{cron: 0 6 * * *}", undefined],
+  ["check_every: ((every))", "{interval: 10m}", undefined],
+  [
+    "days: [Monday]",
+    "{interval: 1h}",
+    '"days" stands beside source, where it has no effect. Indent it under source.',
+  ],
+  ["timezone: UTC", "{interval: 1h}", "Indent it under source, as location."],
+  ["icon: clock", "{interval: 1h}", undefined],
+])("with %s beside %s, hints: %s", async (key, source, hint) => {
+  const { stdout } = await next(timerWith(key, `source: ${source}`));
+  expect(stdout.match(/hint: .*/g) ?? []).toEqual(hint === undefined ? [] : [expect.stringContaining(hint)]);
 });
