@@ -88,17 +88,10 @@ async function show(subject: Subject, count: number): Promise<Section> {
   const legend = LEGEND.flatMap(([mark, meaning]) => (used.has(mark) ? `${mark} ${meaning}` : []));
   const reasons = listClosures(closures, length, from, zone);
   const first = timetable.schedule(undefined, from);
-  const paragraphs = [
-    legend.length > 0 ? [legend.join("    ")] : [],
-    reasons,
-    first === undefined ? [] : [`it first fires on ${formatWithWeekday(first.at, zone)}`],
-  ];
+  const outlook = first === undefined ? [] : [`the first run is on ${formatWithWeekday(first.at, zone)}`];
+  const key = [legend.join("    "), ...reasons].filter((line) => line !== "");
   return {
-    lines: [
-      ...grid,
-      ...paragraphs.flatMap((lines) => (lines.length > 0 ? ["", ...lines] : [])),
-      ...(first ? [] : [""]),
-    ],
+    lines: [...grid, "", ...key, ...(key.length > 0 ? [""] : []), ...outlook],
     json: {
       days: [...days].map(formatDay),
       closed: closures
@@ -109,7 +102,7 @@ async function show(subject: Subject, count: number): Promise<Section> {
           reason: closure.reason,
         })),
     },
-    notes: following === undefined ? [endNote(timetable, last, from)] : [],
+    notes: following === undefined ? [endNote(timetable, last, from, "the marked days")] : [],
     hints: timingHints(subject, timetable, from),
   };
 }

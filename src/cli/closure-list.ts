@@ -1,6 +1,5 @@
 // The reasons beneath a calendar: a line for each closure, or one for all that come daily or weekly.
 import type { Zone } from "luxon";
-import { columns } from "../input/words.ts";
 import type { Closure } from "../schedule/closure.ts";
 import { dayOf, midnightOf, resolve } from "../time/calendar.ts";
 import { END_OF_TIME, type Instant } from "../time/instant.ts";
@@ -9,6 +8,9 @@ import { formatDay } from "./months.ts";
 import { shortWeekday } from "./view.ts";
 
 type Rhythm = "once" | "day" | "week";
+
+/** A longer time has its reason on the next line, which leaves the reasons room in 80 columns. */
+const MAX_COLUMN = 32;
 
 /** Whole days are named by their dates, the last included, as `except` names them. */
 function describe({ from, until }: Closure, rhythm: Rhythm, zone: Zone): string {
@@ -55,5 +57,12 @@ export function listClosures(
     closures.filter(({ until }) => until > from).map((closure) => keyOf(closure, rhythmOf(closure))),
   );
   const isRegular = (key: string): number => Number(key.startsWith("every"));
-  return columns([...keys].sort((a, b) => isRegular(b) - isRegular(a)).map((key) => key.split("\n")));
+  const rows = [...keys].sort((a, b) => isRegular(b) - isRegular(a)).map((key) => key.split("\n"));
+  const width = rows.reduce(
+    (most, [when = ""]) => (when.length > MAX_COLUMN ? most : Math.max(most, when.length)),
+    0,
+  );
+  return rows.flatMap(([when = "", reason]) =>
+    when.length > width ? [when, `${"".padEnd(width)}  ${reason}`] : `${when.padEnd(width)}  ${reason}`,
+  );
 }

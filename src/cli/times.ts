@@ -10,10 +10,15 @@ import { formatForPeople, formatRfc3339 } from "../time/rfc3339.ts";
 import { checkEveryHints } from "./resource-hints.ts";
 import { formatWithWeekday, type Section, type Subject, type View } from "./view.ts";
 
-/** Why no version follows `last`, or why none comes at all. */
-export function endNote(timetable: Timetable, last: Instant | undefined, from: Instant): string {
+/** Why no version follows `last`, the end of what is `shown`, or why none comes at all. */
+export function endNote(
+  timetable: Timetable,
+  last: Instant | undefined,
+  from: Instant,
+  shown: string,
+): string {
   const reason = timetable.whyNever(last, max(from, last ?? from));
-  return `${last === undefined ? "it never fires" : "then it never fires again"}: ${reason}`;
+  return `${last === undefined ? "it never fires" : `after ${shown}, it never fires`}: ${reason}`;
 }
 
 export function timingHints({ timer, hidden }: Subject, timetable: Timetable, from: Instant): string[] {
@@ -38,7 +43,7 @@ async function show(subject: Subject, count: number): Promise<Section> {
   return {
     lines: [...(held === undefined ? [] : [held]), ...columns(rows)],
     json: { times: times.map((time) => formatRfc3339(time, zone)) },
-    notes: times.length < count ? [endNote(timetable, times.at(-1), from)] : [],
+    notes: times.length < count ? [endNote(timetable, times.at(-1), from, "these")] : [],
     hints: timingHints(subject, timetable, from),
   };
 }

@@ -2,6 +2,7 @@
 import { hasAnyKey, partitionKeys } from "../input/keys.ts";
 import { isMapping } from "../input/schema.ts";
 import { columns, listed, quote } from "../input/words.ts";
+import { SOURCE_KEYS } from "../resource/source.ts";
 import { comingSpans, type OpenTime, openTimeOf } from "../schedule/open.ts";
 import { formatDistance, formatDuration } from "../time/duration.ts";
 import { END_OF_TIME, type Instant } from "../time/instant.ts";
@@ -34,7 +35,8 @@ function stateAt(open: OpenTime, from: Instant): string[] {
   const opening = open.next(from);
   if (opening.kind === "never") return [];
   const reason = open.whyClosed(from);
-  if (reason !== undefined) return [`it is ${reason}`, `it opens ${formatDistance(opening.open - from)}`];
+  if (reason !== undefined)
+    return [`it is ${reason}`, `its first window opens ${formatDistance(opening.open - from)}`];
   return [
     opening.close < END_OF_TIME
       ? `it is open, and closes ${formatDistance(opening.close - from)}`
@@ -63,11 +65,12 @@ async function show({ timer, source, isAlone, start }: Subject, count: number): 
   const rest = spans.at(-1)?.close ?? from;
   const after = spans.length < count && rest < END_OF_TIME ? open.next(rest) : undefined;
   if (after?.kind === "never")
-    notes.unshift(`${spans.length === 0 ? "it never opens" : "then it never opens again"}: ${after.reason}`);
-  if (isGate && source.unknownKeys.length > 0)
-    notes.push(
-      `its gate fails every build, on the unknown key ${listed(source.unknownKeys.map(quote))} in source`,
+    notes.unshift(
+      `${spans.length === 0 ? "it never opens" : "after these, it never opens"}: ${after.reason}`,
     );
+  const unknown = Object.keys(timer.source ?? {}).find((key) => !SOURCE_KEYS.includes(key.toLowerCase()));
+  if (isGate && unknown !== undefined)
+    notes.push(`its gate fails every build, since source has the unknown key ${quote(unknown)}`);
   const windows = spans.map((span) => ({
     open: formatRfc3339(span.open, zone),
     close: span.close < END_OF_TIME ? formatRfc3339(span.close, zone) : null,
