@@ -117,12 +117,14 @@ export interface Progress {
   readonly deadline: Tick;
 }
 
-function hadItsTry(inquiry: Inquiry, { doubt, woke, deadline }: Progress): boolean {
+function hadItsTry(inquiry: Inquiry, { doubt, woke, deadline }: Progress, timeout: Duration): boolean {
   if (inquiry.reply !== undefined || isAbsent(inquiry)) return true;
   const [first] = inquiry.attempts;
-  // A look-up that took the whole deadline counts as a try, unless there is a dispute that it might have settled.
-  if (first === undefined) return woke >= deadline && doubt !== "dissent";
-  return woke >= min(first.at + PATIENCE[doubt], deadline);
+  if (first !== undefined && woke >= first.at + PATIENCE[doubt]) return true;
+  // The deadline may cut a try short, but not to nothing, or liars could win by answering at the last moment.
+  if (woke < deadline || deadline - inquiry.since < timeout / 4n) return false;
+  // A look-up that never ended counts as a try, unless there is a dispute that it might have settled.
+  return first !== undefined || doubt !== "dissent";
 }
 
 export type Shortfall = "too-few" | "outvoted" | "unsettled";
@@ -130,7 +132,7 @@ export type Shortfall = "too-few" | "outvoted" | "unsettled";
 /** What still keeps the group from being believed, if anything. */
 export function shortfallOf(
   progress: Progress,
-  { servers, operators, quorum }: Trust,
+  { servers, operators, quorum, timeout }: Trust,
 ): Shortfall | undefined {
   const { inquiries, tally, doubt } = progress;
   if (tally.group.length < quorum) return "too-few";
@@ -138,7 +140,7 @@ export function shortfallOf(
   // In doubt a quorum is not enough, or three liars among seven would win whenever they were asked first.
   if (tally.group.length <= tally.against.length) return "outvoted";
   const everyoneTried =
-    inquiries.length === servers.length && inquiries.every((each) => hadItsTry(each, progress));
+    inquiries.length === servers.length && inquiries.every((each) => hadItsTry(each, progress, timeout));
   return everyoneTried ? undefined : "unsettled";
 }
 
