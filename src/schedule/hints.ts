@@ -17,7 +17,7 @@ function crowdingHints({ backlog }: ScheduleSettings, series: readonly Series[])
   ];
 }
 
-export function hintsFor(settings: ScheduleSettings, now: Instant, series: readonly Series[] = []): string[] {
+export function hintsFor(settings: ScheduleSettings, now: Instant, series: readonly Series[]): string[] {
   const { zone, interval, start, stop, days, align, cron, catchUp, startAfter, stopAfter } = settings;
   const window = windowOf(settings);
   const hints = [...new Set(series.flatMap((each) => each.hints)), ...crowdingHints(settings, series)];

@@ -1,4 +1,4 @@
-// The schedule keys of a source.
+// What the schedule keys of a source say, and which of them go together.
 import type { Zone } from "luxon";
 import { Failure } from "../input/failure.ts";
 import { listed } from "../input/words.ts";
@@ -6,8 +6,6 @@ import type { Duration, Instant } from "../time/instant.ts";
 import type { ClockTime } from "../time/time-of-day.ts";
 import type { CronSetting } from "./cron.ts";
 import type { Weekdays } from "./days.ts";
-import { buildTimetable } from "./timetable.ts";
-import type { Schedule } from "./turn.ts";
 
 export interface ScheduleSettings {
   readonly zone: Zone;
@@ -69,8 +67,4 @@ export function refuseConflicts({
       );
     }
   }
-}
-
-export async function buildSchedule(settings: ScheduleSettings): Promise<Schedule> {
-  return (await buildTimetable(settings)).schedule;
 }
