@@ -8,7 +8,7 @@ import { describeRepeat, parseYaml, type Yaml } from "../input/yaml.ts";
 import { compose, type Root } from "../input/yaml-values.ts";
 import { concealerOf } from "./template/conceal.ts";
 import { type Mark, marksOf } from "./template/marks.ts";
-import { maskTags, renderAdvice, variableKeysOf } from "./template/tags.ts";
+import { maskTags, renderAdvice } from "./template/tags.ts";
 
 export interface PipelineFile {
   readonly value: unknown;
@@ -21,6 +21,7 @@ export interface PipelineFile {
 
 export const PIPELINE_KEYS = ["resources", "resource_types", "jobs"];
 
+const KEYS_WITHOUT_TIMERS = ["jobs", "groups", "display", "var_sources"];
 const MAX_REPEATS = 10;
 const TEMPLATE_SIGN = /(?<!\S)#@ |\{\{|\{%|<%|\$\{/;
 /** The end of the first document that has more than comments. */
@@ -46,11 +47,8 @@ function parseTemplate(document: Document): { yaml: Yaml; marks: Mark[] } {
   return { yaml, marks: marksOf(yaml, maskTags(yaml.text)) };
 }
 
-/** An overlay that names other keys alone, such as `jobs`, leaves the timers as they are. */
-function reachesResources({ value }: Root): boolean {
-  return (
-    !isMapping(value) || hasAnyKey(value, ["resources", "resource_types"]) || variableKeysOf(value).length > 0
-  );
+function reachesTimers({ value }: Root): boolean {
+  return !isMapping(value) || Object.keys(value).some((key) => !KEYS_WITHOUT_TIMERS.includes(key));
 }
 
 function read(document: Document): PipelineFile {
@@ -83,7 +81,7 @@ function read(document: Document): PipelineFile {
 
   return {
     value: chosen?.value,
-    overlays: overlays.filter(reachesResources).map(() => "#@overlay/match"),
+    overlays: overlays.filter(reachesTimers).map(() => "#@overlay/match"),
     code: marks.filter(({ role }) => role !== "open" && role !== "close").map(({ text }) => text),
     warnings,
   };

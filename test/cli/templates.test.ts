@@ -40,6 +40,8 @@ describe("a template hides the times of the timer that it touches, and of no oth
     [pipeline("#@yaml/text-templated-strings", "interval: (@= hours @)h"), "(@= hours @)"],
     [pipeline("interval: 1h", "_: #@ template.replace(more)"), "#@ template.replace(more)"],
     [pipeline("interval: 1h", "more: #@ template.replace(more)"), "#@ template.replace(more)"],
+    [pipeline("#@template/value day", "days:"), "#@template/value day"],
+    [pipeline("#@ if (prod", "#@     and eu):", "days: Mon", "#@ end"), "#@ if (prod"],
     [pipeline("location: {{tz}}"), "{{tz}}"],
     [pipeline('location: "{{ .Values.tz | default "UTC" }}"'), '{{ .Values.tz | default "UTC" }}'],
     [pipeline("cron: {{ minute }} 6 * * *"), "{{ minute }}"],
@@ -85,6 +87,11 @@ it.each([
   expect(read(`${head}resources:\n${PLAIN}`)).toEqual({ hidden: { plain: variable }, warnings: [] });
 });
 
+it("hides a bare source under an overlay", () => {
+  const text = "interval: 1h\n#@overlay/match by=overlay.all\n---\ninterval: 2h\n";
+  expect(read(text).hidden).toEqual({ source: "#@overlay/match" });
+});
+
 it("hides every timer of a document that a condition rules", () => {
   expect(read(`#@ if/end prod:\n---\nresources:\n${PLAIN}`).hidden).toEqual({ plain: "#@ if/end prod:" });
 });
@@ -111,6 +118,7 @@ it.each([
     "settings that move no time",
     `resources:\n${PLAIN}    label: #@ team\n    punctual: ((p))\n    #@ if/end x:\n    debug: true\n`,
   ],
+  ["a comprehension", `#@ def f():\n#@   return [x\n#@     for x in xs]\n#@ end\nresources:\n${PLAIN}`],
   ["a dummy key", `resources:\n${PLAIN}    team: #@ team\n`],
   [
     "scripts",

@@ -31,6 +31,12 @@ function tokensOf({ events }: Yaml): Token[] {
   });
 }
 
+/** A block's first line ends in a colon, or goes on. A clause of a comprehension does neither, nor does prose. */
+function opensBlock(code: string): boolean {
+  const goesOn = code.split(/[([{]/).length > code.split(/[)\]}]/).length;
+  return /^#@\s+(if|for|def|while)\b/.test(code) && (goesOn || /(:\s*(#.*)?|\\)$/.test(code));
+}
+
 /** `lead` is what stands on its line between the last value and the comment. */
 function roleOfComment(comment: string, lead: string): Mark["role"] {
   if (!comment.startsWith("#@")) {
@@ -38,10 +44,10 @@ function roleOfComment(comment: string, lead: string): Mark["role"] {
     const role = tag !== undefined && comment.endsWith(tag[0]) ? roleOfTag(tag[0]) : "none";
     return role === "output" ? "none" : role;
   }
+  if (/^#@(\s+(if|for)\/end|template\/value)\b/.test(comment)) return "next";
   if (/^#@\w+\//.test(comment)) return "annotation";
-  if (/^#@\s+(if|for)\/end\b/.test(comment)) return "next";
   if (/^#@\s+end\s*(#|$)/.test(comment)) return "close";
-  if (/^#@\s+(if|for|def|while)\b(?!.*:\s*(return|pass)\b)/.test(comment)) return "open";
+  if (opensBlock(comment)) return "open";
   return /^#@\s/.test(comment) && /[:-]\s+(&\S+\s+)?$/.test(lead) ? "value" : "none";
 }
 

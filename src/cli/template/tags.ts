@@ -57,7 +57,7 @@ export function maskTags(text: string): string {
 
 /** The `((var))`s, tags and ytt code in a value's text and keys. */
 export function variablesIn(value: unknown): string[] {
-  if (typeof value === "string") return value.startsWith("#@ ") ? [value] : (value.match(TAG) ?? []);
+  if (typeof value === "string") return /^#@( |template\/)/.test(value) ? [value] : (value.match(TAG) ?? []);
   if (Array.isArray(value)) return value.flatMap(variablesIn);
   return isMapping(value) ? Object.entries(value).flatMap(variablesIn) : [];
 }
