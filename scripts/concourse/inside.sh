@@ -20,6 +20,8 @@ done
 
 ip link set lo up
 for host in 1 2 3; do ip address add "10.99.0.$host/32" dev lo; done
+# The first containers would race to make these, and the loser would fail.
+for chain in CNI-FORWARD CNI-ADMIN; do iptables --new-chain "$chain"; done
 for key in "$SCRATCH"/keys/*; do
   assets/roughtime-resource serve --key "$key" --listen "${key##*/}" >> "$CLUSTER/logs/serve" 2>&1 &
 done

@@ -28,9 +28,9 @@ describe.concurrent("the gate", () => {
       context,
       oneJob(clock({ start_after: opening }), gate({ gate: "wait" })),
     );
-    const { status, log, start_time, end_time } = await pipeline.run();
+    const { status, log, end_time } = await pipeline.run();
     context.expect(status, log).toBe("succeeded");
-    context.expect(start_time, "the build began too late to show a wait").toBeLessThan(seconds(opening));
+    context.expect(log).toMatch(/the gate is closed: [\s\S]*the gate is open/);
     context.expect(end_time).toBeGreaterThanOrEqual(seconds(opening));
     context.expect(seconds((await pipeline.times()).at(-1))).toBeGreaterThanOrEqual(seconds(opening));
   });
@@ -62,8 +62,8 @@ describe.concurrent("the gate", () => {
   });
 
   it.for([
-    ["a freeze", `- ${JSON.stringify(FREEZE)}`, "failed", /winter sales/],
-    ["only a comment", "# No freezes.", "succeeded", /signed by/],
+    ["a freeze", `- ${JSON.stringify(FREEZE)}`, "failed", /the gate is closed: .*winter sales/],
+    ["only a comment", "# No freezes.", "succeeded", /the gate is open/],
   ])("reads an except_file with %s from another step", async ([, text, expected, message], context) => {
     const pipeline = await startPipeline(
       context,
@@ -75,8 +75,7 @@ describe.concurrent("the gate", () => {
     );
     const { status, log } = await pipeline.run();
     context.expect(status, log).toBe(expected);
-    // What follows the task's own echo of its script.
-    context.expect(log.split("policy/freezes.yml").slice(1).join()).toMatch(message);
+    context.expect(log).toMatch(message);
   });
 
   it("lets an override through, and keeps its reason in the version", async (context) => {

@@ -41,17 +41,24 @@ describe.concurrent("gets and puts", () => {
 
   it("min_age holds the next job until the put's version is that old", async (context) => {
     const pipeline = await startPipeline(context, {
-      resources: [clock({})],
+      resources: [clock({}), { name: "app", type: "time", source: { interval: "24h" } }],
       jobs: [
-        { name: "job", plan: [{ put: "clock" }] },
-        { name: "soaked", plan: [{ ...TRIGGER, passed: ["job"], params: { min_age: "75s" } }] },
+        { name: "job", plan: [{ get: "app" }, { put: "clock" }] },
+        {
+          name: "soaked",
+          plan: [
+            { ...TRIGGER, passed: ["job"], params: { min_age: "75s" } },
+            { get: "app", passed: ["job"] },
+          ],
+        },
       ],
     });
     await pipeline.trigger();
-    const [{ status, log, input, start_time, end_time }] = await pipeline.finished(1, "soaked");
+    const [{ status, log, start_time, end_time }] = await pipeline.finished(1, "soaked");
+    const ripe = seconds((await pipeline.times()).at(-1)) + 75;
     context.expect(status, log).toBe("succeeded");
-    context.expect(start_time, "the build began too late to show a wait").toBeLessThan(seconds(input) + 75);
-    context.expect(end_time).toBeGreaterThanOrEqual(Math.floor(seconds(input)) + 75);
+    context.expect(start_time, "the build began too late to show a wait").toBeLessThan(ripe);
+    context.expect(end_time).toBeGreaterThanOrEqual(Math.floor(ripe));
   });
 
   it("works as a custom type, whose history a new digest wipes", async (context) => {
