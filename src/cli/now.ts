@@ -22,9 +22,9 @@ import { inlineList, maxRadiusSchema, timeoutSchema, withDefaults } from "../tru
 import { type Trust, trustOf } from "../trust/trust.ts";
 import { nowJson, nowTable } from "./now-report.ts";
 import {
+  clockOptionsOf,
   FLAG_NAMES,
   jsonOption,
-  listFrom,
   parsedBy,
   quorumOption,
   serversOption,
@@ -35,8 +35,6 @@ import { saveReport } from "./report-file.ts";
 interface Flags extends TrustFlags {
   readonly address?: string;
   readonly publicKey?: string;
-  readonly maxRadius?: Duration;
-  readonly timeout?: Duration;
   readonly maxSkew?: Duration;
   readonly proof?: string;
   readonly list?: boolean;
@@ -71,9 +69,12 @@ async function now(flags: Flags, command: Command): Promise<void> {
   const { address, publicKey } = flags;
   if ((address === undefined) !== (publicKey === undefined))
     command.error("error: --address and --public-key need each other");
-  const list = address === undefined ? listFrom(flags) : inlineList("--address", [{ address, publicKey }]);
-  if (flags.list) return printList(withDefaults({ list }).list);
-  const trust = trustOf({ ...flags, list }, FLAG_NAMES.quorum);
+  const options = clockOptionsOf(
+    flags,
+    address === undefined ? undefined : inlineList("--address", [{ address, publicKey }]),
+  );
+  if (flags.list) return printList(withDefaults(options).list);
+  const trust = trustOf(options, FLAG_NAMES.quorum);
   warnOf(trust.warnings);
 
   const verdict = await drive(measurement(trust, { everyone: true }), { exactRoundTrips: true });

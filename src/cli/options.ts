@@ -6,6 +6,8 @@ import { type Document, readFile } from "../input/document.ts";
 import { count, type Schema } from "../input/schema.ts";
 import { quote } from "../input/words.ts";
 import { log } from "../output/log.ts";
+import { readDefaults } from "../resource/defaults.ts";
+import type { ClockOptions } from "../trust/settings.ts";
 
 /** Reads an option's value. A fault in it is wrong usage. */
 export function parsedBy<T>(schema: Schema<T>): (text: string) => T {
@@ -42,9 +44,8 @@ export const FLAG_NAMES: SettingNames = {
   timeout: "--timeout",
 };
 
-export interface TrustFlags {
+export interface TrustFlags extends Omit<ClockOptions, "list"> {
   readonly servers?: string;
-  readonly quorum?: number;
 }
 
 export function serversOption(): Option {
@@ -57,7 +58,7 @@ export function serversOption(): Option {
 export function quorumOption(): Option {
   return new Option(
     "--quorum <n>",
-    "how many distinct keys must agree (default: 3, or a majority of a shorter list)",
+    "how many operators must agree (default: 3, or a majority of a shorter list)",
   ).argParser(parsedBy(count()));
 }
 
@@ -65,6 +66,14 @@ export function jsonOption(): Option {
   return new Option("--json", "print one JSON value");
 }
 
-export function listFrom({ servers }: TrustFlags): Document | undefined {
-  return servers === undefined ? undefined : readFile(servers);
+/** The flags, over the image's defaults. Its quorum is for its own servers, and so not for a list that a flag gives. */
+export function clockOptionsOf(flags: TrustFlags, given?: Document): ClockOptions {
+  const defaults = readDefaults();
+  const list = given ?? (flags.servers === undefined ? undefined : readFile(flags.servers));
+  return {
+    list: list ?? defaults.roughtime_servers,
+    quorum: flags.quorum ?? (list ? undefined : defaults.roughtime_quorum),
+    maxRadius: flags.maxRadius ?? defaults.roughtime_max_radius,
+    timeout: flags.timeout ?? defaults.roughtime_timeout,
+  };
 }

@@ -20,7 +20,14 @@ import { formatDuration } from "../time/duration.ts";
 import { toSeconds } from "../time/instant.ts";
 import { formatForPeople, formatRfc3339, parseRfc3339 } from "../time/rfc3339.ts";
 import { trustForProofs } from "../trust/trust.ts";
-import { FLAG_NAMES, jsonOption, listFrom, quorumOption, serversOption, type TrustFlags } from "./options.ts";
+import {
+  clockOptionsOf,
+  FLAG_NAMES,
+  jsonOption,
+  quorumOption,
+  serversOption,
+  type TrustFlags,
+} from "./options.ts";
 
 interface Flags extends TrustFlags {
   readonly file?: string;
@@ -75,7 +82,7 @@ function summary({ version }: Proof, existed: string, file: string | undefined):
 
 async function verify(path: string, flags: Flags): Promise<void> {
   const proof = readProof(quote(path), readRawFile(path));
-  const trust = trustForProofs({ list: listFrom(flags), quorum: flags.quorum }, FLAG_NAMES.quorum);
+  const trust = trustForProofs(clockOptionsOf(flags), FLAG_NAMES.quorum);
   warnOf(trust.warnings);
   const audit = auditChain(proof, trust);
   const claimed = proof.version?.time;

@@ -31,7 +31,9 @@ const memorySchema = z.object({
       signers: z.array(z.string()),
     }),
   ),
-  outage: z.optional(z.object({ probes: z.pipe(integer, z.transform(Number)) })),
+  outage: z.optional(
+    z.object({ probes: z.pipe(z.string().check(z.regex(/^\d{1,9}$/)), z.transform(Number)) }),
+  ),
   failed: z.array(z.object({ name: z.string(), at: integer })),
 });
 

@@ -15,7 +15,7 @@ import {
   versionsField,
 } from "./message.ts";
 import { isGoogle, leafOf, offers, type Request } from "./request.ts";
-import { isSignedBy, SIGNATURE_SIZE, type Signed, signatureOf } from "./signature.ts";
+import { isSignedBy, SIGNATURE_SIZE, type Signed } from "./signature.ts";
 import { WIRES, type Wire } from "./wire.ts";
 
 const TYPE_REPLY = 1;
@@ -28,8 +28,8 @@ export interface SignedTime {
 }
 
 export interface Signer {
-  /** The online key's secret, or what signs with it. */
-  readonly onlineSecretKey: Uint8Array | ((signed: Signed) => Uint8Array);
+  /** Signs with the online key. */
+  readonly sign: (signed: Signed) => Uint8Array;
   /** The delegation to the online key, in the wire format of the reply. */
   readonly certificate: Uint8Array;
   /** All that the server speaks, ascending. */
@@ -56,10 +56,9 @@ export function signReplies(requests: readonly Request[], time: SignedTime, sign
     MIDP: uint64(wire.time.encode(time.midpoint)),
     ROOT: tree.root,
   });
-  const [key, signed] = [signer.onlineSecretKey, { context: wire.responseContext, value: SREP }];
   const message = encodeMessage({
     ...(wire.signsVersion ? { TYPE: uint32(TYPE_REPLY) } : { VER }),
-    SIG: typeof key === "function" ? key(signed) : signatureOf(signed, key),
+    SIG: signer.sign({ context: wire.responseContext, value: SREP }),
     SREP,
     CERT: signer.certificate,
     NONC: new Uint8Array(wire.hashSize),

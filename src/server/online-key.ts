@@ -34,7 +34,7 @@ export function makeOnlineKey(rootSecretKey: Uint8Array, wires: readonly Wire[],
   const versions = wires.flatMap(({ version }) => version ?? []).sort((a, b) => a - b);
   const answerIn = (wire: Wire): Answer => {
     const signer: Signer = {
-      onlineSecretKey: (signed) => sign(null, bytesOf(signed), privateKey),
+      sign: (signed) => sign(null, bytesOf(signed), privateKey),
       certificate: signDelegation(wire, delegation, rootSecretKey),
       versions,
     };

@@ -5,7 +5,7 @@ import { WIRES } from "../../src/roughtime/wire.ts";
 import { DAY, HOUR } from "../../src/time/instant.ts";
 import { scratchFile, scratchFolder } from "../support/cleanup.ts";
 import { hasRecordings, RECORDINGS } from "../support/data.ts";
-import { cli, expectRefusal, run, serve, step } from "../support/run.ts";
+import { cli, expectRefusal, preloading, run, serve, step } from "../support/run.ts";
 import { clockOffBy, closedServer, entriesOf, server, servers } from "../support/servers.ts";
 
 const listOf = (list) => scratchFile(entriesOf(list));
@@ -66,6 +66,26 @@ describe("now", () => {
     expect(stdout).toMatch(
       /\nold +draft 11 .*\nclosed +- .* port closed .*\n\ntime {2}.*agreed by 3 of 4\nhost {2}.*within the uncertainty\n$/,
     );
+  });
+
+  it("prints the list in use, whole, and asks nobody", async () => {
+    const list = await servers(1);
+    const entries = [{ ...list[0].entry, operator: "us", note: "kept" }];
+    const env = { ROUGHTIME_SERVERS: scratchFile(entries) };
+    const { code, stdout } = await run("roughtime-resource", "", { args: ["now", "--list"], env });
+    expect([code, JSON.parse(stdout), list[0].requests()]).toEqual([0, entries, 0]);
+  });
+
+  it("tries the smaller request when the larger is too long to send", async () => {
+    const { entry } = await server();
+    const env = preloading(`
+      const { Socket } = require("node:dgram"), send = Socket.prototype.send;
+      Socket.prototype.send = function (packet, done) {
+        if (packet.length > 1024) done(Object.assign(new Error(), { code: "EMSGSIZE" }));
+        else send.call(this, packet, done);
+      };`);
+    const args = ["now", "--servers", scratchFile([{ ...entry, protocol: "udp", version: 1 }])];
+    expect((await run("roughtime-resource", "", { args, env })).stdout).toContain("agreed by 1 of 1");
   });
 
   it("exits 3 for skew only when it is given a limit", async () => {

@@ -3,9 +3,9 @@ import { decodeRequest } from "../../src/roughtime/request.ts";
 import { WIRES } from "../../src/roughtime/wire.ts";
 import { DAY, HOUR, MINUTE, SECOND } from "../../src/time/instant.ts";
 import { scratchFile, scratchFolder } from "../support/cleanup.ts";
-import { nameServer } from "../support/dns.ts";
+import { nameServer, usingDns } from "../support/dns.ts";
 import { exchangeIn, MIDPOINT, rootSecretKey } from "../support/packets.ts";
-import { expectRefusal, launch, metadataOf, preloading, run, step } from "../support/run.ts";
+import { expectRefusal, launch, metadataOf, run, step } from "../support/run.ts";
 import {
   clockOffBy,
   closedServer,
@@ -16,13 +16,6 @@ import {
   udpServer,
 } from "../support/servers.ts";
 
-/** Points the process's DNS at a name server of ours. */
-const usingDns = ({ address }) =>
-  preloading(`
-    const dns = require("node:dns/promises");
-    dns.Resolver = class extends dns.Resolver {
-      constructor(options) { super(options); this.setServers(["${address}"]); }
-    };`);
 const named = async (name) => ({ entry: { ...(await closedServer(name)).entry, address: `${name}.test.` } });
 
 describe.each(["check", "in", "out"])("%s", (name) => {

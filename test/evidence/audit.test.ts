@@ -179,3 +179,21 @@ it.skipIf(!hasRecordings)("verifies the Google chain of 2019 as a report", () =>
     new Date("2019-08-04T13:38:18.941Z"),
   );
 });
+
+const listedWith = (more) => ({ servers: servers.map((each) => ({ ...each, ...more[each.name] })) });
+
+it("counts an operator once, and by the latest of its keys", () => {
+  const list = listedWith({ a: { operator: "x" }, b: { operator: "x" } });
+  expect(() => verify(honest, { ...list, quorum: 3 })).toThrow(
+    refusal("invalid-proof", "signed by 2 operators"),
+  );
+  const backdated = proofBy(["a", -DAY], ["c", -DAY], "b");
+  expect(verify(backdated, list).provenTime).toEqual(new Date("2031-05-06T07:08:14Z"));
+});
+
+it("trusts a retired key for what it signed before that date, and keeps it in the default quorum", () => {
+  expect(verify(honest, listedWith({ a: { retired: "2031-05-07" } })).signers).toEqual(["a", "b", "c"]);
+  expect(() => verify(honest, listedWith({ a: { retired: "2031-05-06" } }))).toThrow(
+    refusal("invalid-proof", "signed by 2 keys.*the quorum is 3.*after it was retired: a"),
+  );
+});

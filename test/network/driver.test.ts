@@ -1,10 +1,14 @@
-// One server that misbehaves on the wire, over real sockets.
+// The driver, over real sockets, against servers that misbehave on the wire.
 import { randomBytes } from "node:crypto";
 import { networkInterfaces } from "node:os";
 import { setTimeout as delay } from "node:timers/promises";
-import { describe, it } from "vitest";
-import { survey } from "../../src/clock/survey.ts";
-import { verdictOf } from "../../src/diagnosis/rows.ts";
+import { describe, expect, it } from "vitest";
+import { proofChain } from "../../src/clock/chaining.ts";
+import { measurement } from "../../src/clock/measurement.ts";
+import { rowsOf } from "../../src/diagnosis/rows.ts";
+import { auditChain } from "../../src/evidence/audit.ts";
+import { commitmentOf, decodeProof, encodeProof } from "../../src/evidence/proof.ts";
+import { drive } from "../../src/network/driver.ts";
 import { uint32 } from "../../src/roughtime/bytes.ts";
 import { decodeRequest } from "../../src/roughtime/request.ts";
 import { WIRES } from "../../src/roughtime/wire.ts";
@@ -13,8 +17,8 @@ import { edited, flipped } from "../support/packets.ts";
 import { closedServer, server, silentServer, tcpServer, trusting, udpServer } from "../support/servers.ts";
 
 async function hear(entry, timeout?: bigint) {
-  const result = await survey(trusting([{ entry }], { timeout }), {});
-  return { ...verdictOf(result.hearings[0], result), sample: result.hearings[0].sample };
+  const trust = trusting([{ entry }], { timeout });
+  return rowsOf(await drive(measurement(trust)), trust)[0];
 }
 const hearBriefly = (entry) => hear(entry, 3n * SECOND);
 const hasIpv6 = Object.values(networkInterfaces())
@@ -35,9 +39,9 @@ describe.concurrent("over UDP", () => {
       if (index === 0) sendFirst = () => send(reply);
       else sendFirst();
     });
-    const { sample } = await hear(entry);
-    expect(sample.route.shape.size).toBe(1036);
-    expect(sample.arrived - sample.sent).toBeGreaterThan(SECOND / 2n);
+    const { reply } = await hear(entry);
+    expect(reply.route.shape.size).toBe(1036);
+    expect(reply.arrived - reply.sent).toBeGreaterThan(SECOND / 2n);
   });
 
   it("garbage, cut and repeated packets do not end the wait", async ({ expect }) => {
@@ -88,13 +92,13 @@ describe.concurrent("over UDP", () => {
         ({ request, reply, send }) => reply.length > 0 && takes(request) && send(reply),
         { wires: [wire] },
       );
-      expect((await hear(entry)).sample.wire).toBe(wire);
+      expect((await hear(entry)).reply.wire).toBe(wire);
     },
   );
 
   it("draft 7 is spoken to a server that is listed so", async ({ expect }) => {
     const { entry } = await server({ wires: [WIRES.draft07] });
-    expect((await hear({ ...entry, version: 0x80000007 })).sample.wire).toBe(WIRES.draft07);
+    expect((await hear({ ...entry, version: 0x80000007 })).reply.wire).toBe(WIRES.draft07);
   });
 
   it("each address gets each shape", async ({ expect }) => {
@@ -107,12 +111,12 @@ describe.concurrent("over UDP", () => {
   });
 
   it.skipIf(!hasIpv6)("IPv6 works", async ({ expect }) => {
-    expect((await hear((await server({ host: "::1" })).entry)).sample.route.ip).toBe("::1");
+    expect((await hear((await server({ host: "::1" })).entry)).reply.route.host).toBe("::1");
   });
 
   it("a name in the hosts file works, IPv4 first", async ({ expect }) => {
     const { entry, port } = await server();
-    expect((await hear({ ...entry, address: `localhost:${port}` })).sample.route.ip).toBe("127.0.0.1");
+    expect((await hear({ ...entry, address: `localhost:${port}` })).reply.route.host).toBe("127.0.0.1");
   });
 });
 
@@ -121,7 +125,7 @@ describe.concurrent("over TCP", () => {
     const tcp = await tcpServer((socket, reply) => socket.end(reply));
     const udp = await silentServer();
     const addresses = [tcp.entry, udp.entry].map(({ protocol, address }) => ({ protocol, address }));
-    expect((await hear({ publicKey: tcp.entry.public_key, addresses })).sample.route.endpoint.protocol).toBe(
+    expect((await hear({ publicKey: tcp.entry.public_key, addresses })).reply.route.endpoint.protocol).toBe(
       "tcp",
     );
     expect(udp.received.length).toBeGreaterThan(0);
@@ -151,4 +155,31 @@ describe.concurrent("over TCP", () => {
     const { entry } = await tcpServer((socket, reply) => socket.end(reply.subarray(0, 100)));
     expect((await hearBriefly(entry)).words).toContain("no reply: the connection was closed");
   });
+});
+
+it("hears a reply that came while the process stood still across the deadline", async () => {
+  const { entry } = await udpServer(({ reply, send }) => {
+    send(reply);
+    setImmediate(() => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1000));
+  });
+  expect((await hear(entry, SECOND)).code).toBe("agrees");
+});
+
+it("chains servers of all six formats, so that a verifier can follow", async () => {
+  const wires = Object.values(WIRES).toReversed();
+  const listed = async (wire) => ({
+    entry: { ...(await server({ wires: [wire] })).entry, version: wire.version ?? "Google-Roughtime" },
+  });
+  const trust = trusting(await Promise.all(wires.map(listed)), { quorum: 6, timeout: 30n * SECOND });
+  const version = { time: "2020-01-01T00:00:00Z" };
+  const chain = await drive(proofChain(trust, await drive(measurement(trust)), commitmentOf(version)));
+  const proof = decodeProof(
+    JSON.parse(
+      encodeProof(
+        chain.map(({ link }) => link),
+        version,
+      ),
+    ),
+  );
+  expect(auditChain(proof, trust).witnesses.map(({ wire }) => wire)).toEqual([...wires, ...wires]);
 });

@@ -1,7 +1,9 @@
 import { Resolver } from "node:dns/promises";
-import { expect, it } from "vitest";
+import { setTimeout as delay } from "node:timers/promises";
+import { expect, it, vi } from "vitest";
 import { searchOrder } from "../../src/network/name-config.ts";
 import { createResolver } from "../../src/network/resolver.ts";
+import { later } from "../support/cleanup.ts";
 import { nameServer } from "../support/dns.ts";
 
 const IPV4 = [127, 0, 0, 7];
@@ -11,7 +13,12 @@ async function resolverWith(answer, config = {}) {
   const { address, asked } = await nameServer(answer);
   const dns = new Resolver({ timeout: 60_000 });
   dns.setServers([address]);
-  return { ...createResolver({ hostsFile: "", resolvConf: "", ...config }, dns), asked };
+  const { lookUp, close } = createResolver(
+    () => ({ hostsFile: "", resolvConf: "", ...config }),
+    () => dns,
+  );
+  later(close);
+  return { lookUp, lookup: (host) => new Promise((heard) => lookUp(host, heard)), close, asked };
 }
 
 it.each([
@@ -55,12 +62,28 @@ it("asks again after a failure", async () => {
   expect(await lookup("clock.test")).toEqual(["127.0.0.7"]);
 });
 
-it("ends a stuck look-up when it is closed, and starts no other", async () => {
-  const { lookup, close, asked } = await resolverWith(() => undefined, { resolvConf: "search a.test" });
-  const stuck = lookup("clock.test");
+it("starts no other query once it is closed", async () => {
+  const { lookUp, close, asked } = await resolverWith(() => undefined, { resolvConf: "search a.test" });
+  const heard = vi.fn();
+  lookUp("clock.test", heard);
   close();
-  expect(await stuck).toMatchObject({ code: "no-resolver" });
-  expect(asked).not.toContain("clock.test.a.test");
+  await delay(500);
+  expect([asked.has("clock.test.a.test"), heard.mock.calls]).toEqual([false, []]);
+});
+
+it("does not wait for one search domain before it asks the next, and prefers the earlier", async () => {
+  let release: (address: number[]) => void;
+  const slow = new Promise((resolve) => {
+    release = resolve;
+  });
+  const answer = (name, type) =>
+    type === "AAAA" ? [] : { "clock.a.test": slow, clock: [127, 0, 0, 8] }[name];
+  const { lookUp } = await resolverWith(answer, { resolvConf: "search a.test b.test" });
+  const heard = [];
+  lookUp("clock", (found) => heard.push(found));
+  await expect.poll(() => heard, { timeout: 10_000 }).toEqual([["127.0.0.8"]]);
+  release(IPV4);
+  await expect.poll(() => heard.at(-1), { timeout: 10_000 }).toEqual(["127.0.0.7"]);
 });
 
 it("passes a missing name without waiting for its AAAA answer", async () => {
@@ -72,13 +95,16 @@ it("passes a missing name without waiting for its AAAA answer", async () => {
   close();
 });
 
-it("keeps an AAAA answer that comes late for the next look-up", async () => {
+it("tells of an AAAA answer that comes late", async () => {
   let release: (address: number[]) => void;
   const late = new Promise((resolve) => {
     release = resolve;
   });
-  const { lookup } = await resolverWith((_, type) => (type === "A" ? IPV4 : late));
-  expect(await lookup("clock.test")).toEqual(["127.0.0.7"]);
-  release(IPV6);
-  await expect.poll(() => lookup("clock.test"), { timeout: 10_000 }).toEqual(["127.0.0.7", "::1"]);
+  const { lookUp } = await resolverWith((_, type) => (type === "A" ? IPV4 : late));
+  const heard = [];
+  lookUp("clock.test", (found) => {
+    heard.push(found);
+    release(IPV6);
+  });
+  await expect.poll(() => heard, { timeout: 10_000 }).toEqual([["127.0.0.7"], ["127.0.0.7", "::1"]]);
 });

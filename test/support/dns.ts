@@ -1,6 +1,7 @@
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import { later } from "./cleanup.ts";
+import { preloading } from "./run.ts";
 
 type Answer = number[] | null | undefined;
 
@@ -39,3 +40,13 @@ export async function nameServer(answer: (name: string, type: "A" | "AAAA") => A
   later(() => socket.close());
   return { address: `127.0.0.1:${socket.address().port}`, asked };
 }
+
+/** An environment in which a process asks a name server of ours, and reads `files` in place of the system's. */
+export const usingDns = ({ address }, files = {}) =>
+  preloading(`
+    const dns = require("node:dns/promises"), fs = require("node:fs"), read = fs.readFileSync;
+    const files = ${JSON.stringify({ "/etc/resolv.conf": "", ...files })};
+    fs.readFileSync = (path, options) => files[path] ?? read(path, options);
+    dns.Resolver = class extends dns.Resolver {
+      constructor(options) { super(options); this.setServers(["${address}"]); }
+    };`);

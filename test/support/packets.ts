@@ -5,7 +5,7 @@ import { frame, isFramed, unframe } from "../../src/roughtime/frame.ts";
 import { decodeMessage, encodeMessage } from "../../src/roughtime/message.ts";
 import { signReplies } from "../../src/roughtime/reply.ts";
 import { encodeRequest, type Request } from "../../src/roughtime/request.ts";
-import { publicKeyOf } from "../../src/roughtime/signature.ts";
+import { publicKeyOf, signatureOf } from "../../src/roughtime/signature.ts";
 import type { Wire } from "../../src/roughtime/wire.ts";
 import { HOUR, SECOND } from "../../src/time/instant.ts";
 import { at } from "./time.ts";
@@ -49,7 +49,8 @@ export function repliesTo(requests: Request[], wire: Wire, signing: Signing = {}
     ...signing,
   };
   const certificate = signDelegation(wire, delegation, secretKey);
-  return signReplies(requests, { wire, midpoint, radius }, { onlineSecretKey, certificate, versions });
+  const sign = (signed) => signatureOf(signed, onlineSecretKey);
+  return signReplies(requests, { wire, midpoint, radius }, { sign, certificate, versions });
 }
 
 export function exchangeIn(wire: Wire, signing: Signing = {}, request = requestIn(wire)) {

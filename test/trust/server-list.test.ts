@@ -2,7 +2,7 @@ import { afterEach, describe, expect, it, vi } from "vitest";
 import builtIn from "../../assets/servers.json" with { type: "json" };
 import { parseServerList } from "../../src/trust/server-list.ts";
 import { inlineList } from "../../src/trust/settings.ts";
-import { trustOf } from "../../src/trust/trust.ts";
+import { trustForProofs, trustOf } from "../../src/trust/trust.ts";
 import { scratchFile } from "../support/cleanup.ts";
 
 const key = (byte: number) => Buffer.alloc(32, byte).toString("base64");
@@ -23,6 +23,16 @@ const shapes = (entry) =>
     )
     .join(" ");
 
+const RELEASED = [
+  "iBVjxg/1j7y1+kQUTBYdTabxCppesU/07D4PMDJk2WA=",
+  "v2CievhgKsxzlWPwIkYFUXeA51Akhkv5uhJCj1/kbiY=",
+  "S3AzfZJ5CjSdkJ21ZJGbxqdYP/SoE8fXKY0+aicsehI=",
+  "AW5uAoTSTDfG5NfY1bTh08GUnOqlRb+HVhbJ3ODJvsE=",
+  "/2Al59PlwUTJHas/VS+FN6BhO9ify/wIjoH2Ezv4V7w=",
+  "0GD7c3yP8xEc4Zl2zeuN2SlLvDVVocjsPSL8/Rl/7zg=",
+  "9l1JN4HakGnG44yyqyNNCb0HN0XfsysBbnl/kbZoZDc=",
+];
+
 afterEach(() => vi.unstubAllEnvs());
 
 it("reads a list, an object with one, and the JSON text of either", () => {
@@ -41,7 +51,7 @@ it("reads a list, an object with one, and the JSON text of either", () => {
 });
 
 it("reads the built-in list: seven keys and no warning", () => {
-  expect(parse(builtIn)).toMatchObject({ servers: { length: 7 }, skipped: 0, warnings: [] });
+  expect(parse(builtIn)).toMatchObject({ servers: { length: 7 }, skipped: [], warnings: [] });
 });
 
 it.each([
@@ -127,4 +137,67 @@ it("takes the default list from ROUGHTIME_SERVERS, and never passes over a broke
   expect(trustOf({}, "quorum").servers[0].name).toBe("host9.test:2002");
   vi.stubEnv("ROUGHTIME_SERVERS", "/no/such/list.json");
   expect(() => trustOf({}, "quorum")).toThrow('cannot read "/no/such/list.json" (ROUGHTIME_SERVERS)');
+});
+
+describe("operators and retired keys", () => {
+  const options = (entries) => ({ list: inlineList("list", entries) });
+  const retired = "2026-06-01";
+
+  it("counts an operator once, however it is spaced or cased, and in either form", () => {
+    const long = { operator: " acme  LTD", publicKey: key(2), addresses: [{ address: "b.test" }] };
+    const entries = [short(1, { operator: "Acme Ltd" }), long, short(3), short(4, { operator: "" })];
+    expect(trustOf(options(entries), "quorum")).toMatchObject({ operators: 3, quorum: 2, warnings: [] });
+    expect(() => trustOf({ ...options(entries), quorum: 4 }, "quorum")).toThrow("has only 3 operators");
+  });
+
+  it.each([
+    ["host.test", {}, 1],
+    ["192.0.2.1", {}, 1],
+    ["host.test", { operator: "a" }, 0],
+    ["127.0.0.2", {}, 0],
+    ["localhost", {}, 0],
+    ["[::1]", {}, 0],
+  ])("warns of two keys on %s with %j %i times", (host, more, times) => {
+    const { warnings } = parse([1, 2].map((byte) => short(byte, { address: `${host}:${byte}`, ...more })));
+    expect(warnings).toEqual(
+      Array(times).fill(expect.stringMatching(/2 keys share the host.*same operator/)),
+    );
+  });
+
+  it("leaves a retired key out of a measurement, and in a proof's quorum", () => {
+    const entries = [short(1), short(2), short(3), { public_key: key(4), retired }];
+    expect(trustOf(options(entries), "quorum")).toMatchObject({
+      servers: { length: 3 },
+      quorum: 2,
+      proofQuorum: 3,
+    });
+    expect(trustForProofs(options(entries), "quorum")).toMatchObject({ servers: { length: 4 }, quorum: 3 });
+  });
+
+  it("retires a key if any entry with it is retired", () => {
+    expect(() => trustOf(options([short(1), short(1, { retired })]), "quorum")).toThrow(
+      "beside 1 retired key",
+    );
+  });
+
+  it.each([
+    [[short(1, { retired: true })], "list[0].retired: got true. Write a date"],
+    [[short(1, { retired: "01/02/2026" })], "unclear"],
+    [[short(1, { operator: 7 })], "list[0].operator: got the number 7"],
+    [[short(1, { operator: "a" }), short(1, { operator: "b" })], "One key has one operator"],
+  ])("refuses %j", (list, message) => expect(() => parse(list)).toThrow(message));
+
+  it.each(["Operator", "opertor", "retierd"])("warns of %s", (typo) => {
+    expect(parse([short(1, { [typo]: "x" })]).warnings).toEqual([
+      expect.stringContaining("is ignored. Write"),
+    ]);
+  });
+
+  // Old proofs need their signers. Add each new key here; take one out only if it has leaked.
+  it.each(RELEASED)("keeps %s in the built-in list, retired or not", (released) => {
+    expect(builtIn.servers.map(({ publicKey }) => publicKey)).toContain(released);
+  });
+
+  it("has no built-in key that the test above does not hold", () =>
+    expect(builtIn.servers).toHaveLength(RELEASED.length));
 });

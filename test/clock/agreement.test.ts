@@ -1,0 +1,73 @@
+import { expect, it } from "vitest";
+import { readingOfGroup, tallyOf } from "../../src/clock/agreement.ts";
+import { advance, tickVouchingFor } from "../../src/clock/reading.ts";
+
+let serial = 0;
+const reply = (
+  midpoint: number,
+  radius = 3,
+  { sent = 0, arrived = 0, operator = `own ${serial++}` } = {},
+) => ({
+  midpoint: BigInt(midpoint),
+  radius: BigInt(radius),
+  sent: BigInt(sent),
+  arrived: BigInt(arrived),
+  route: { server: { name: `${midpoint}±${radius}`, operator } },
+});
+const readingOf = (...replies) => readingOfGroup(tallyOf(replies, 10n).group);
+const sides = (...replies) =>
+  Object.fromEntries(
+    Object.entries(tallyOf(replies, 10n)).map(([side, votes]) => [
+      side,
+      votes.map(({ signers }) => signers.join("+")),
+    ]),
+  );
+
+it("widens a reply by its own round trip, on the late side alone", () => {
+  expect(readingOf(reply(100, 3, { sent: 10, arrived: 28 }))).toMatchObject({
+    at: 28n,
+    earliest: 97n,
+    estimate: 109n,
+    latest: 123n,
+  });
+});
+
+it("takes each bound from a majority, and averages nothing", () => {
+  expect(readingOf(reply(100), reply(101), reply(106))).toMatchObject({
+    earliest: 98n,
+    estimate: 101n,
+    latest: 104n,
+  });
+  expect(readingOf(reply(100, 1), reply(108, 9))).toMatchObject({
+    earliest: 99n,
+    estimate: 100n,
+    latest: 117n,
+  });
+});
+
+it("lets a wide reply vote against a group, but never for it", () => {
+  expect(sides(reply(100), reply(101), reply(86_500), reply(100, 11), reply(900, 11))).toEqual({
+    group: ["100±3", "101±3"],
+    against: ["86500±3", "900±11"],
+    spoiled: [],
+  });
+});
+
+it("needs one shared instant, not a chain of overlaps", () => {
+  expect(sides(reply(100), reply(105), reply(110)).group).toHaveLength(2);
+});
+
+it("gives an operator one vote, and none if its keys disagree", () => {
+  const [a, b] = [{ operator: "a" }, { operator: "b" }];
+  expect(sides(reply(100, 3, a), reply(101, 3, a), reply(102, 3, b), reply(900, 3, b))).toEqual({
+    group: ["100±3+101±3"],
+    against: [],
+    spoiled: ["102±3+900±3"],
+  });
+});
+
+it("allows for a clock that runs 10% fast or slow", () => {
+  const reading = { at: 0n, earliest: 0n, estimate: 0n, latest: 0n, signers: [] };
+  expect(advance(reading, 990n)).toMatchObject({ earliest: 900n, estimate: 990n, latest: 1100n });
+  expect(tickVouchingFor(reading, 900n)).toBe(990n);
+});
