@@ -155,10 +155,10 @@ export async function runScenario(
     totals.checks++;
     totals.versions += check.versions.length;
 
-    const agreed = check.askings.at(-1)?.recording.result;
-    if (agreed?.kind === "agreed" && dice.chance(SHARE_PROVEN)) {
+    const measured = check.askings.at(-1)?.recording;
+    if (measured?.result.kind === "agreed" && dice.chance(SHARE_PROVEN)) {
       trace?.("a get makes a proof");
-      holdProof(simulate(proofChain(trust, agreed, new Uint8Array()), world), setting);
+      holdProof(simulate(proofChain(trust, measured.result, new Uint8Array()), world), measured, setting);
     }
     machine.runUntil(machine.truth + dice.between(61n * SECOND, 87n * SECOND));
     disturb(world);

@@ -158,12 +158,17 @@ export function holdProbe(recording: Recording<Verdict>, setting: Setting): void
     );
 }
 
-export function holdProof(recording: Recording<readonly Reply[]>, setting: Setting): void {
+export function holdProof(
+  recording: Recording<readonly Reply[]>,
+  measured: Recording<Verdict>,
+  setting: Setting,
+): void {
   const { trust, hold } = setting;
   const chain = recording.result;
   holdManners(recording, setting);
   hold("a proof holds no contradiction", contradictionsIn(chain).length === 0);
-  if (isHealthy(recording, setting) && trust.timeout >= 4n * SECOND) {
+  // After a pause, honest replies contradict those from before it, and the proof fails closed.
+  if (isHealthy(recording, setting) && !measured.wasPaused && trust.timeout >= 4n * SECOND) {
     const signers = new Set(chain.map(({ route }) => route.server.operator)).size;
     hold("a proof has two spare signers", signers === Math.min(trust.operators, trust.quorum + 2));
   }

@@ -74,6 +74,6 @@ describe.skipIf(!hasRecordings)("recordings of other implementations", () => {
     ["list-pyroughtime.json", 2, 0],
   ])("loads %s", (name, usable, skipped) => {
     const list = parseServerList(inlineList(name, recorded(name)));
-    expect([list.servers.length, list.skipped]).toEqual([usable, skipped]);
+    expect([list.servers.length, list.skipped.length]).toEqual([usable, skipped]);
   });
 });
