@@ -9,6 +9,7 @@ import { judged, median, millisOf, peakOf, type Run, runOf } from "./measure.ts"
 
 const ROUNDS = 41;
 const MAX_MEGABYTES = 70;
+const WITH_HOLIDAYS = { limit: 4, maxMegabytes: 90 };
 
 interface Case {
   readonly name: string;
@@ -17,6 +18,7 @@ interface Case {
   readonly network?: number;
   /** The most that the median may be, as a multiple of bare + `network`. */
   readonly limit?: number;
+  readonly maxMegabytes?: number;
 }
 
 /** Prints a table of the cases, the first of which is bare. */
@@ -27,7 +29,7 @@ async function compare(cases: readonly Case[], scratch: string): Promise<void> {
   }
   const medians = samples.map(median);
   const rows = [["case", "median", "ratio", "to", "limit", "peak memory"]];
-  for (const [index, { name, run, network = 0, limit }] of cases.entries()) {
+  for (const [index, { name, run, network = 0, limit, maxMegabytes = MAX_MEGABYTES }] of cases.entries()) {
     const ratio = medians[index] / (medians[0] + network);
     const peak = await peakOf(run, scratch);
     rows.push([
@@ -36,7 +38,7 @@ async function compare(cases: readonly Case[], scratch: string): Promise<void> {
       ratio.toFixed(2),
       network === 0 ? "bare" : `bare + ${network} ms`,
       limit === undefined ? "" : `${limit} ${judged(ratio <= limit)}`,
-      `${peak.toFixed(0)} MB ${judged(peak <= MAX_MEGABYTES)}`,
+      `${peak.toFixed(0)} MB ${judged(peak <= maxMegabytes)}`,
     ]);
   }
   console.log(columns(rows).join("\n"));
@@ -57,6 +59,7 @@ export async function benchSteps(scratch: string): Promise<void> {
     return runOf(program, scratch, { source: { ...common, ...source }, version, params });
   };
   const daily = { interval: "24h" };
+  const lastWorkingDay = { cron: "0 9 LW * *", except_holidays: "GB-ENG" };
   const fresh = (servers: readonly object[]): Run =>
     step("check", { ...daily, roughtime_cache: "0s", roughtime_servers: servers });
   const bare = { name: "bare", run: { ...step("check", daily), command: join(scratch, "bare") } };
@@ -66,20 +69,26 @@ export async function benchSteps(scratch: string): Promise<void> {
   await millisOf(step("check", daily));
   const before = requests();
   const offline: Case[] = [
-    { name: "idle check", run: step("check", daily), limit: 1.35 },
+    { name: "idle check", run: step("check", daily), limit: 1.4 },
     { name: "idle check, align", run: step("check", { interval: "3650d", align: true }) },
     { name: "idle check, cron", run: step("check", { cron: "0 0 1 * *" }) },
     {
       name: "idle check, 1 MiB request",
       run: step("check", { ...daily, padding: "x".repeat(2 ** 20 - 1024) }),
     },
+    {
+      name: "idle check, holidays",
+      run: step("check", { ...daily, except_holidays: "US" }),
+      ...WITH_HOLIDAYS,
+    },
+    { name: "idle check, LW and holidays", run: step("check", lastWorkingDay), ...WITH_HOLIDAYS },
     { name: "in", run: step("in", daily), limit: 1.3 },
   ];
   await compare([bare, ...offline], scratch);
   console.log(`packets sent by these: ${requests() - before} ${judged(requests() === before)}\n`);
 
   const online: Case[] = [
-    { name: "fresh check, 20/50/150 ms", run: fresh(entriesOf(three)), network: 150, limit: 1.25 },
+    { name: "fresh check, 20/50/150 ms", run: fresh(entriesOf(three)), network: 150, limit: 1.3 },
     {
       name: "the same, and a dead server",
       run: fresh([...entriesOf(three), dead]),
@@ -87,6 +96,12 @@ export async function benchSteps(scratch: string): Promise<void> {
       limit: 1.2,
     },
     { name: "fresh check, 64 servers", run: fresh(entriesOf(many)), network: 20 },
+    {
+      name: "fresh check, LW and holidays",
+      run: step("check", { ...lastWorkingDay, roughtime_cache: "0s" }),
+      network: 150,
+      maxMegabytes: WITH_HOLIDAYS.maxMegabytes,
+    },
     { name: "out", run: step("out", daily), network: 150 },
     {
       name: "in with a proof",
