@@ -27,6 +27,8 @@ make_node_image() {
   container=$(buildah from --pull-never "$base_image")
   root=$(buildah mount "$container")
   buildah run "$container" -- sh -c 'apt-get update -qq && apt-get install -qq -y libatomic1' > /dev/null
+  # A repack of Node's own binary, which the real base holds and the size limit is about. Debian's and conda-forge's
+  # builds are split into shared libraries, so they cannot stand in for it.
   unpack "node-linux-$(node -p process.arch)@$node_major" "$root/usr/local"
   unpack npm@11 "$root/usr/local/lib/node_modules/npm"
   ln -s ../lib/node_modules/npm/bin/npm-cli.js "$root/usr/local/bin/npm"
