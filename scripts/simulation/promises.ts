@@ -32,14 +32,22 @@ export function isSound(verdict: Verdict, scenario: Scenario): boolean {
   return 2 * [...signers].filter((operator) => liars.has(operator)).length < signers.size;
 }
 
-/** The servers of honest operators that answer a first request within a quarter of a second. */
-function promptOf({ began, ended, wasPaused }: Recording<unknown>, scenario: Scenario): SimulatedServer[] {
+/** The honest servers that answer a first request within a quarter of a second. */
+function promptKeysOf(
+  { began, ended, wasPaused }: Recording<unknown>,
+  scenario: Scenario,
+): SimulatedServer[] {
   if (wasPaused || scenario.behindProxy || isCutOff(scenario, began.truth, ended.truth)) return [];
-  const liars = liarsOf(scenario);
   const isDnsQuick = scenario.dns !== "dead" && scenario.dns < 50n * MILLISECOND;
   return listed(scenario)
     .filter(({ defect, loss, spoils, named }) => !defect && !loss && !spoils && (!named || isDnsQuick))
-    .filter((server) => server.roundTrip < 200n * MILLISECOND && !liars.has(operatorOf(server)));
+    .filter(({ roundTrip, lie }) => roundTrip < 200n * MILLISECOND && lie === undefined);
+}
+
+/** Those of them whose operator has no lying key. */
+function promptOf(recording: Recording<unknown>, scenario: Scenario): SimulatedServer[] {
+  const liars = liarsOf(scenario);
+  return promptKeysOf(recording, scenario).filter((server) => !liars.has(operatorOf(server)));
 }
 
 /** Every server is honest, prompt and certain enough. */
@@ -82,14 +90,15 @@ function holdAgreement(recording: Recording<Verdict>, { scenario, trust, hold }:
   // By this much the truth lies outside the reading. A server's own error and the waiting use up part of that.
   const miss =
     max(earliest - ended.truth, ended.truth - latest) - SECOND - (ended.truth - recording.began.truth) / 2n;
-  const witnesses = operatorsOf(promptOf(recording, scenario).filter(({ radius }) => 2n * radius < miss));
-  if (
-    witnesses.size > 0 &&
-    max(earliest - ended.wall, ended.wall - latest) > 11n * SECOND + (ended.tick - recording.began.tick) / 4n
-  )
+  const rulesOut = ({ radius }: SimulatedServer): boolean => 2n * radius < miss;
+  const waited = ended.tick - recording.began.tick;
+  if (max(earliest - ended.wall, ended.wall - latest) <= 11n * SECOND + waited / 4n) return;
+  const witnesses = operatorsOf(promptOf(recording, scenario).filter(rulesOut));
+  const spoilers = waited < trust.timeout ? promptKeysOf(recording, scenario).filter(rulesOut) : [];
+  if (witnesses.size > 0 || spoilers.length > 0)
     hold(
-      "liars far from the host win only by outnumbering the honest, of any radius",
-      signers.size > witnesses.size,
+      "liars far from the host must outnumber the honest, of any radius, and have no honest key",
+      signers.size > witnesses.size && !spoilers.some((server) => signers.has(operatorOf(server))),
     );
 }
 

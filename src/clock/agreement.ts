@@ -31,6 +31,7 @@ export function anyContradict(replies: readonly Reply[]): boolean {
 
 /** An operator has one vote, however many keys it has (RFC 10049 §8.1): the time that all its replies allow. */
 export interface Vote extends Reading {
+  readonly operator: string;
   readonly replies: readonly Reply[];
 }
 
@@ -38,9 +39,11 @@ function votesOf(replies: readonly Reply[], at: Tick): Vote[] {
   const byOperator = new Map<string, Vote>();
   for (const reply of replies) {
     const own = readingOfReply(reply, at);
-    const rest = byOperator.get(reply.route.server.operator) ?? { ...own, signers: [], replies: [] };
+    const { operator } = reply.route.server;
+    const rest = byOperator.get(operator) ?? { ...own, signers: [], replies: [] };
     const [earliest, latest] = [max(own.earliest, rest.earliest), min(own.latest, rest.latest)];
-    byOperator.set(reply.route.server.operator, {
+    byOperator.set(operator, {
+      operator,
       at,
       earliest,
       estimate: min(max(rest.estimate, earliest), latest),
@@ -134,14 +137,19 @@ export function shortfallOf(
   progress: Progress,
   { servers, operators, quorum, timeout }: Trust,
 ): Shortfall | undefined {
-  const { inquiries, tally, doubt } = progress;
+  const { inquiries, tally, doubt, woke, deadline } = progress;
   if (tally.group.length < quorum) return "too-few";
-  if (doubt === "none" || tally.group.length >= majorityOf(operators)) return undefined;
+  if (doubt === "none") return undefined;
+  const tried = inquiries.filter((each) => hadItsTry(each, progress, timeout)).map(({ server }) => server);
+  const untried = servers.filter((server) => !tried.includes(server));
+  // Nobody can outvote a majority, but its own operators' other keys can still spoil its votes.
+  if (tally.group.length >= majorityOf(operators)) {
+    const maySpoil = untried.some(({ operator }) => tally.group.some((vote) => vote.operator === operator));
+    return maySpoil && woke < deadline ? "unsettled" : undefined;
+  }
   // In doubt a quorum is not enough, or three liars among seven would win whenever they were asked first.
   if (tally.group.length <= tally.against.length) return "outvoted";
-  const everyoneTried =
-    inquiries.length === servers.length && inquiries.every((each) => hadItsTry(each, progress, timeout));
-  return everyoneTried ? undefined : "unsettled";
+  return untried.length > 0 ? "unsettled" : undefined;
 }
 
 /** Whether the host's clock may stand in for a quorum. Any authentic reply can object, however wide its radius. */

@@ -118,6 +118,31 @@ describe("an operator", () => {
     );
     expect((await run({ servers }, 20)).verdicts).toEqual(["agreed by s3, s4"]);
   });
+
+  it.each([
+    ["alone", [], "refused, too-few"],
+    [
+      "beside another like it",
+      [
+        [1, { ...liar, operator: "b" }],
+        [1, { operator: "b" }],
+        [1, {}],
+      ],
+      "refused, too-few",
+    ],
+  ])("%s, is not believed far from the host before its other keys are heard", async (_, others, verdict) => {
+    const servers = serversOf([1, { ...liar, operator: "a" }], [2, { operator: "a" }], ...others);
+    const { verdicts } = await run({ servers, wallError: -HOUR }, 20);
+    expect(verdicts).toEqual([verdict]);
+  });
+
+  it.each([{ defect: "silent" }, { named: true }])(
+    "keeps its vote in doubt when its other key cannot be heard, being %j",
+    async (traits) => {
+      const servers = serversOf([1, { operator: "a" }], [1, { ...traits, operator: "a" }]);
+      expect((await run({ servers, wallError: DAY, dns: "dead" }, 5)).verdicts).toEqual(["agreed by s1"]);
+    },
+  );
 });
 
 it.each([900n, 917n, 1100n])("a one-minute window is not lost to a clock that runs at %i‰", async (rate) => {
