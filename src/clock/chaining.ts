@@ -2,6 +2,7 @@
 import { contradictionsIn } from "../roughtime/chain.ts";
 import type { Now, Tick } from "../time/host.ts";
 import { type Duration, min, SECOND } from "../time/instant.ts";
+import type { Endpoint } from "../trust/endpoint.ts";
 import type { Server } from "../trust/server-entry.ts";
 import type { Trust } from "../trust/trust.ts";
 import { contradict, type Verdict } from "./agreement.ts";
@@ -50,6 +51,13 @@ interface Chaining {
 
 type Step = [Chaining, Action<readonly Reply[]>[]];
 
+/** A newcomer has no time for a second try, so its first is by a transport that has worked for another. */
+function endpointsFor(server: Server, { tools, answered }: Chaining): Endpoint[] {
+  const hasWorked = ({ protocol }: Endpoint): boolean =>
+    answered.some(({ reply }) => reply?.route.endpoint.protocol === protocol);
+  return endpointsOf(server, tools).sort((a, b) => Number(hasWorked(b)) - Number(hasWorked(a)));
+}
+
 function askNext(state: Chaining, now: Tick): Step {
   const { plan, tools, queue, missed, chain, answered, deadline } = state;
   const passesOf = (server: Server): number => chain.filter(({ route }) => route.server === server).length;
@@ -66,7 +74,7 @@ function askNext(state: Chaining, now: Tick): Step {
   const mayReturn = queue.length > plan.needed && !missed.includes(server);
   const patience = PATIENCE[spares.includes(server) ? "spare" : mayReturn ? "replaceable" : "needed"];
   const earlier = answered.findLast((inquiry) => inquiry.server === server);
-  const endpoints = earlier?.endpoints ?? endpointsOf(server, tools);
+  const endpoints = earlier?.endpoints ?? endpointsFor(server, state);
   const previous = chain.at(-1)?.link.reply ?? plan.seed;
   const id = chain.length + missed.length;
   const [inquiry, actions] = inquire(

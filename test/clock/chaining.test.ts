@@ -11,16 +11,25 @@ import { inlineList } from "../../src/trust/settings.ts";
 import { trustOf } from "../../src/trust/trust.ts";
 
 /** s1 and s2 agree first. Then `changes` befall the servers, by name. */
-function signing(count: number, changes = {}) {
+function signing(count: number, changes = {}, { traits = {}, behindProxy = false } = {}) {
   const servers = Array.from({ length: count }, (_, index) => {
     const name = `s${index + 1}`;
-    return { name, operator: changes[name]?.operator, radius: 3n * SECOND, roundTrip: 50n * MILLISECOND };
+    return {
+      name,
+      operator: changes[name]?.operator,
+      radius: 3n * SECOND,
+      roundTrip: 50n * MILLISECOND,
+      ...traits,
+    };
   });
-  const world = { scenario: { servers }, dice: diceOf(1), machine: new Machine(ELEVEN, 0n) };
+  const world = { scenario: { servers, behindProxy }, dice: diceOf(1), machine: new Machine(ELEVEN, 0n) };
   const trust = trustOf({ list: inlineList("list", listOf({ servers })), quorum: 2 }, "quorum");
   const askLast = servers.slice(2).map(({ name }) => name);
   const verdict = simulate(measurement(trust, { askLast }), world).result;
-  const scenario = { servers: servers.map((server) => ({ ...server, ...changes[server.name] })) };
+  const scenario = {
+    behindProxy,
+    servers: servers.map((server) => ({ ...server, ...changes[server.name] })),
+  };
   const { result, began, ended } = simulate(proofChain(trust, verdict, new Uint8Array()), {
     ...world,
     scenario,
@@ -45,6 +54,14 @@ it.each([
   ],
   ["takes one key of an operator", 4, { s1: { operator: "a" }, s3: { operator: "a" } }, "s1 s2 s4 s1 s2 s4"],
 ])("%s", (_, count, changes, order) => expect(signing(count, changes).order).toBe(order));
+
+it.each([
+  ["TCP", { traits: { hasTcp: true, defect: "tcp-only" } }],
+  ["the proxy", { traits: { hasTcp: true }, behindProxy: true }],
+])("takes two spares where only %s leads out", (_, network) => {
+  const { order } = signing(7, {}, network);
+  expect(new Set(order.split(" ")).size).toBe(4);
+});
 
 it("spends two seconds at the most on spares that are not there", () => {
   const dead = Object.fromEntries(Array.from({ length: 62 }, (_, index) => [`s${index + 3}`, silent]));
