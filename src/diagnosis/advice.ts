@@ -42,11 +42,14 @@ function causesOf({ code, faults }: Row): Cause[] {
     : [code, ...faults.map(({ fault }) => fault.code)];
 }
 
-function portsOf(rows: readonly Row[], protocol: Endpoint["protocol"]): string {
-  const endpoints = rows
-    .flatMap(({ server }) => server.endpoints)
-    .filter((each) => each.protocol === protocol);
+function listPorts(endpoints: readonly Endpoint[]): string {
   return listed([...new Set(endpoints.map(({ port }) => port))].sort((a, b) => a - b).map(String));
+}
+
+function portsOf(rows: readonly Row[], protocol: Endpoint["protocol"]): string {
+  return listPorts(
+    rows.flatMap(({ server }) => server.endpoints).filter((each) => each.protocol === protocol),
+  );
 }
 
 function firewallAdvice(
@@ -97,15 +100,19 @@ function hostAccessAdvice({ inquiries }: Verdict): string[] {
 }
 
 function proxyAdvice(rows: readonly Row[]): string[] {
-  const refusals = rows.flatMap(({ faults }) => faults).filter(({ fault }) => fault.code === "proxy-refused");
-  const adviceOn = ({ endpoint, fault }: Row["faults"][number]): string => {
-    if (/ 40[17]\b/.test(fault.message))
+  const faults = rows.flatMap(({ faults }) => faults).filter(({ endpoint }) => endpoint.protocol === "proxy");
+  const ports = listPorts(faults.map(({ endpoint }) => endpoint));
+  const adviceOn = ({ fault: { code, message } }: Row["faults"][number]): string => {
+    if (code === "no-reply")
+      return `A request through the proxy got no reply. Check that this host reaches the one in https_proxy, and that it may connect to port ${ports}.`;
+    if (code !== "proxy-refused") return "";
+    if (/ 40[17]\b/.test(message))
       return "The proxy wants other credentials. Write them in https_proxy as http://USER:PASSWORD@HOST:PORT, percent-encoded.";
-    if (/ 5\d\d\b/.test(fault.message))
-      return `The proxy could not reach the server. Check the address, and that the proxy itself may connect to port ${endpoint.port}.`;
-    return `Most proxies allow CONNECT to port 443 only. Have yours allow port ${endpoint.port} (ConnectPort in tinyproxy, SSL_ports in squid), or use a relay on port 443.`;
+    if (/ 5\d\d\b/.test(message))
+      return `The proxy could not reach the server. Check the address, and that the proxy itself may connect to port ${ports}.`;
+    return `Most proxies allow CONNECT to port 443 only. Have yours allow port ${ports} (ConnectPort in tinyproxy, SSL_ports in squid), or use a relay on port 443.`;
   };
-  return [...new Set(refusals.map(adviceOn))];
+  return [...new Set(faults.map(adviceOn))].filter(Boolean);
 }
 
 /** The firewall is a guess, so it follows what is known. */

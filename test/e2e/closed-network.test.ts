@@ -70,6 +70,23 @@ describe("https_proxy", () => {
     expect(outcome.stderr).not.toContain("secret");
   });
 
+  it("is suspected when nothing comes through it", async () => {
+    const mute = await tcpServer(() => {});
+    expectRefusal(
+      await put({ https_proxy: mute.entry.address }, briefly),
+      `A request through the proxy got no reply. Check that this host reaches the one in https_proxy, and that it may connect to port ${port}.`,
+    );
+  });
+
+  it("names all the ports to allow in one piece of advice", async () => {
+    const other = { address: "other.test:1", public_key: "01".repeat(32) };
+    const { stderr } = await put(
+      { https_proxy: (await proxy(403)).address },
+      { ...briefly, roughtime_servers: [...roughtime_servers, other] },
+    );
+    expect(stderr.match(/Have yours allow .*? \(/g)).toEqual([`Have yours allow port 1 and ${port} (`]);
+  });
+
   it("is not needed, even if it is broken, where a server answers directly", async () => {
     expect((await put({ https_proxy: "socks5://" }, { roughtime_servers: [entry] })).code).toBe(0);
   });
