@@ -86,7 +86,7 @@ export function hasOwnVote({ operator, publicKey }: Server): boolean {
 /** `path` names the entry in messages. */
 export function parseServerEntry(value: unknown, path: string): Server | SkippedEntry {
   const { name, publicKeyType: keyType, ...heading } = parseWith(headingSchema, value, path);
-  const operator = heading.operator ? JSON.stringify(heading.operator.toLowerCase()) : undefined;
+  const operator = heading.operator ? JSON.stringify(heading.operator.toLowerCase().normalize()) : undefined;
   const retired = heading.retired ?? undefined;
   if (typeof keyType === "string" && keyType.toLowerCase() !== "ed25519")
     return { name: name || path, operator: operator ?? path, retired, keyType };

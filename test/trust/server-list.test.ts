@@ -150,6 +150,11 @@ describe("operators and retired keys", () => {
     expect(() => trustOf({ ...options(entries), quorum: 4 }, "quorum")).toThrow("has only 3 operators");
   });
 
+  it("counts an operator once, however its accents are encoded", () => {
+    const entries = [short(1, { operator: "Z\u00fcrich" }), short(2, { operator: "Zu\u0308rich" })];
+    expect(trustOf(options(entries), "quorum").operators).toBe(1);
+  });
+
   it.each([
     ["host.test", {}, 1],
     ["192.0.2.1", {}, 1],
