@@ -27,7 +27,6 @@ interface Asking {
 
 export interface Check {
   readonly previous: Instant;
-  readonly began: Instant;
   readonly askings: Asking[];
   readonly looks: Look[];
   readonly versions: Instant[];

@@ -138,7 +138,7 @@ export async function runScenario(
   let previous: Instant = scenario.start - (scenario.start % (10n * MINUTE));
   while (machine.truth < scenario.start + scenario.length) {
     trace?.("check");
-    check = { previous, began: machine.truth, askings: [], looks: [], versions: [] };
+    check = { previous, askings: [], looks: [], versions: [] };
     try {
       const { reading, decision } = await watch({ ...source, schedule, previous }, worker);
       if (decision.kind === "fire") {
