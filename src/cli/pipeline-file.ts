@@ -24,8 +24,8 @@ export const PIPELINE_KEYS = ["resources", "resource_types", "jobs"];
 const KEYS_WITHOUT_TIMERS = ["jobs", "groups", "display", "var_sources"];
 const MAX_REPEATS = 10;
 const TEMPLATE_SIGN = /(?<!\S)#@ |\{\{|\{%|<%|\$\{/;
-/** The end of the first document that has more than comments. */
-const FIRST_DOCUMENT = /^(?!---|%)[ \t]*[^\s#][\s\S]*?(?=^---)/m;
+const CONTENT_LINE = /^(?!---|%)[ \t]*[^\s#]/m;
+const DOCUMENT_END = /^(---|\.\.\.)/m;
 
 function attempt<T>(read: () => T): T | Failure {
   try {
@@ -87,15 +87,22 @@ function read(document: Document): PipelineFile {
   };
 }
 
+/** The text to the end of the first document that has more than comments. Nothing if no other follows. */
+function firstDocument(text: string): string | undefined {
+  const start = text.search(CONTENT_LINE);
+  const length = start < 0 ? -1 : text.slice(start).search(DOCUMENT_END);
+  return length < 0 ? undefined : text.slice(0, start + length);
+}
+
 export function readPipelineFile(document: Document): PipelineFile {
   const whole = attempt(() => read(document));
   if (!(whole instanceof Failure)) return whole;
   const { name, text } = document;
 
   // fly does not look past the first document, so a fault further on is no reason to refuse it.
-  const first = FIRST_DOCUMENT.exec(text);
-  const part = first && attempt(() => read({ name, text: text.slice(0, first.index + first[0].length) }));
-  if (part !== null && !(part instanceof Failure) && isMapping(part.value)) {
+  const first = firstDocument(text);
+  const part = first === undefined ? whole : attempt(() => read({ name, text: first }));
+  if (!(part instanceof Failure) && isMapping(part.value)) {
     return {
       ...part,
       warnings: [...part.warnings, `only the first document is read, since ${whole.message}`],

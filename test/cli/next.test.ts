@@ -131,6 +131,7 @@ it.each([
   [`team: ops\n---\n${HOURLY}`, "number 2 is read. fly reads only the first."],
   [`${HOURLY}---\n${timerWith()}`, "number 1 is read. Give each pipeline a file of its own."],
   [`---\n${HOURLY}---\nnotes: [`, "only the first document is read"],
+  [`${HOURLY}...\nnotes: [`, "only the first document is read"],
 ])("finds an hourly timer in file %#", async (yaml, warning) => {
   const { stdout, stderr } = await next(yaml, "--json");
   expect(JSON.parse(stdout)[0].times).toEqual(["2027-03-26T12:00:00Z", "2027-03-26T13:00:00Z"]);
@@ -139,6 +140,11 @@ it.each([
 
 it("refuses a pipeline of over 16 MiB", async () => {
   expectRefusal(await next(HOURLY.padEnd(16 * 2 ** 20 + 1)), "is over 16 MiB");
+});
+
+it("names the line of a slip in a long pipeline", async () => {
+  const long = `${HOURLY}notes:\n${"- a\n".repeat(400_000)}- *\n`;
+  expectRefusal(await next(long), /not valid YAML: .* at line 400006\./);
 });
 
 it("names a bare source once", async () => {
