@@ -16,6 +16,9 @@ const SYNTAX_FIX = "Check the indentation, and quote values that start with * or
 /** Concourse lets a closing bracket stand right under its key. Strict YAML wants it one column further in. */
 const CLOSING_BRACKET = /^ *(?=[\]}][ \t]*(?:#|$))/gm;
 
+/** The parser would refuse a whole file for one of these, such as an escape code in a script. */
+const UNPRINTABLE = /(?![\t\n])\p{Cc}/gu;
+
 function lineAt(text: string, offset: number): number {
   let line = 1;
   for (let at = text.indexOf("\n"); at >= 0 && at < offset; at = text.indexOf("\n", at + 1)) line++;
@@ -24,14 +27,24 @@ function lineAt(text: string, offset: number): number {
 
 /** `mask` blots out what would upset the parser, and keeps every offset. Values still come from the text. */
 export function parseYaml({ name, text: typed }: Document, mask = (text: string): string => text): Yaml {
-  const text = typed.replace(/\r\n?|\u0085/g, "\n").replace(CLOSING_BRACKET, "$& ");
-  try {
-    return { name, text, events: parseEvents(mask(text), {}) };
-  } catch (error) {
-    if (!(error instanceof YAMLException)) throw error;
-    const place = error.mark ? ` at line ${lineAt(text, error.mark.position)}` : "";
-    throw new Failure(`${name} is not valid YAML: ${printable(error.reason)}${place}. ${SYNTAX_FIX}`);
+  const parse = (text: string): Yaml | YAMLException => {
+    try {
+      return { name, text, events: parseEvents(mask(text).replace(UNPRINTABLE, "x"), {}) };
+    } catch (error) {
+      if (error instanceof YAMLException) return error;
+      throw error;
+    }
+  };
+  let text = typed.replace(/\r\n?|\u0085/g, "\n");
+  let yaml = parse(text);
+  // Brackets move only where they must, since such a line may also be text in a block scalar.
+  if (yaml instanceof YAMLException && text.search(CLOSING_BRACKET) >= 0) {
+    text = text.replace(CLOSING_BRACKET, "$& ");
+    yaml = parse(text);
   }
+  if (!(yaml instanceof YAMLException)) return yaml;
+  const place = yaml.mark ? ` at line ${lineAt(text, yaml.mark.position)}` : "";
+  throw new Failure(`${name} is not valid YAML: ${printable(yaml.reason)}${place}. ${SYNTAX_FIX}`);
 }
 
 export function describeRepeat({ text }: Document, { key, first, second }: RepeatedKey): string {

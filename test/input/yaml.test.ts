@@ -26,6 +26,13 @@ it.each([
   ["\n  days: {\n    a: 1\n  }", { days: { a: 1 } }],
 ])("reads %j as fly does", (yaml, value) => expect(read(`${ANCHORS}x: ${yaml}\n`).x).toEqual(value));
 
+it.each([
+  ["|\n  }\n  rest\n", "}\nrest\n"],
+  ["|\n  [\n  ]\n", "[\n]\n"],
+  ["|\n  echo \u001b[0m\n", "echo \u001b[0m\n"],
+  ['"\u001b[0m\u009d"', "\u001b[0m\u009d"],
+])("keeps the text %j as it is", (yaml, value) => expect(read(`x: ${yaml}`).x).toBe(value));
+
 it("reads back what another library writes", () => {
   fc.assert(
     fc.property(fc.jsonValue({ maxDepth: 4 }), fc.constantFrom("block", "flow"), (json, collectionStyle) => {
