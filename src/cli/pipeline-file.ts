@@ -23,6 +23,8 @@ export const PIPELINE_KEYS = ["resources", "resource_types", "jobs"];
 
 const KEYS_WITHOUT_TIMERS = ["jobs", "groups", "display", "var_sources"];
 const MAX_REPEATS = 10;
+const TWO_KEYS = "The later counts here, but fly refuses that. Keep one.";
+const TWO_MERGES = "Both count here, but fly refuses that. Write one, as <<: [*later, *earlier].";
 const TEMPLATE_SIGN = /(?<!\S)#@ |\{\{|\{%|<%|\$\{/;
 const CONTENT_LINE = /^(?!---|%)[ \t]*[^\s#]/m;
 const DOCUMENT_END = /^(---|\.\.\.)/m;
@@ -70,9 +72,7 @@ function read(document: Document): PipelineFile {
   const warnings = repeats
     .filter(({ key, first, second }) => !(mayRepeat || key === "_" || isInBlock(first) || isInBlock(second)))
     .slice(0, MAX_REPEATS)
-    .map(
-      (repeat) => `${describeRepeat(yaml, repeat)}. The later counts here, but fly refuses that. Keep one.`,
-    );
+    .map((repeat) => `${describeRepeat(yaml, repeat)}. ${repeat.key === "<<" ? TWO_MERGES : TWO_KEYS}`);
   const position = `${name} has several YAML documents, and number ${roots.indexOf(chosen as Root) + 1} is read`;
   if (pipelines.some((root) => root !== chosen && !overlays.includes(root)))
     warnings.push(`${position}. Give each pipeline a file of its own.`);

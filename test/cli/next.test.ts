@@ -111,6 +111,16 @@ it.each([
   "{cron: H(0-0) 6 * * *, spread: e5, location: Asia/Tokyo, Location: UTC}",
 ])("reads %j", async (yaml) => expect((await timesOf(yaml))[0].times[0]).toBe("2027-03-27T06:00:00+09:00"));
 
+it("advises one merge key in place of two, which gives the same times", async () => {
+  const anchors = "a: &a {interval: 1h, location: Asia/Tokyo}\nb: &b {interval: 2h}\n";
+  const twice = await next(anchors + timerWith("source: {<<: *a, <<: *b}"));
+  expect(twice.stderr).toContain(
+    "Both count here, but fly refuses that. Write one, as <<: [*later, *earlier].",
+  );
+  expect(twice.stdout).toMatch(/Asia\/Tokyo[\s\S]*in 2h/);
+  expect(await next(anchors + timerWith("source: {<<: [*b, *a]}"))).toEqual({ ...twice, stderr: "" });
+});
+
 it("says so when it asks the default list in place of hidden servers", async () => {
   const env = { ROUGHTIME_SERVERS: scratchFile(entriesOf(await servers(1))) };
   const outcome = await run("roughtime-resource", "{roughtime_servers: ((s)), roughtime_quorum: 5}", {
