@@ -1,5 +1,6 @@
 // Expressions that do not say what they seem to. They are read as typed, so that a hint can quote them.
 import { quote, tidy } from "../input/words.ts";
+import { weekdayNamed } from "../time/names.ts";
 
 /** For each field, the count at which its steps start afresh, and the unit of an equal `interval`. */
 const CYCLES = [
@@ -18,7 +19,8 @@ function stepHints(fields: readonly string[]): string[] {
     const [term, typed] = OPEN_STEP.exec(fields[index] ?? "") ?? [];
     const step = Number(typed);
     if (term === undefined || cycle.size % step === 0) return [];
-    const effect = step > cycle.size ? `it matches once each ${cycle.name}` : "its last gap is a shorter one";
+    const effect =
+      step > cycle.size ? `it matches once each ${cycle.name}` : "its last gap is unlike the others";
     const trap = `${quote(term)} starts afresh each ${cycle.name}, so ${effect}.`;
     const keep = "To keep it as it is, list the values.";
     if (!("unit" in cycle)) return [`${trap} ${keep}`];
@@ -32,14 +34,20 @@ function stepHints(fields: readonly string[]): string[] {
   });
 }
 
+/** Only a single weekday can take a `#`. */
+function isOneWeekday(term: string): boolean {
+  return /^[0-7]$/.test(term) || weekdayNamed(term) !== undefined;
+}
+
 function eitherDayHints(fields: readonly string[]): string[] {
   const [, , days = "*", , weekdays = "*"] = fields;
   if (/^[*?]$/.test(days) || /^[*?]$/.test(weekdays)) return [];
   const onWeekdays = (text: string): string => quote(fields.with(2, "*").with(4, text).join(" "));
   const week = WEEKS_OF_MONTH.indexOf(days) + 1;
+  const terms = weekdays.split(",");
   const both =
-    week > 0 && /^[\w,]+$/.test(weekdays) && !/l/i.test(weekdays)
-      ? ` For a day that is both, write ${onWeekdays(weekdays.replace(/\w+/g, `$&#${week}`))}.`
+    week > 0 && terms.every(isOneWeekday)
+      ? ` For a day that is both, write ${onWeekdays(terms.map((term) => `${term}#${week}`).join())}.`
       : "";
   const either = `[${quote(fields.with(4, "*").join(" "))}, ${onWeekdays(weekdays)}]`;
   return [

@@ -40,6 +40,10 @@ it.each([
   [{ cron: "0 0 1 */5 *" }, /each year.* list the values/, { cron: "0 0 1 1,6,11 *" }, "06-01T00:00 11-01T00:00"],
   [{ cron: "0 9 1-7 * Tue" }, /days 1-7 of the month, and also on every Tue.* both, write "0 9 \* \* Tue#1"/, { cron: "0 9 * * Tue#1" }, "01-05T09:00 02-02T09:00"],
   [{ cron: "0 9 15-21 * 1,Thurs" }, /both, write "0 9 \* \* 1#3,Thurs#3"/, { cron: "0 9 * * 1#3,Thurs#3" }, "01-18T09:00 01-21T09:00 02-15T09:00"],
+  [{ cron: "0 9 8-14 * Tue." }, /both, write "0 9 \* \* Tue\.#2"/, { cron: "0 9 * * Tue.#2" }, "01-12T09:00 02-09T09:00"],
+  [{ cron: "0 9 1-7 * weekends" }, /enough\. To keep it as it is/, { cron: ["0 9 1-7 * *", "0 9 * * weekends"] }, "01-04T09:00 01-05T09:00 01-06T09:00 01-07T09:00 01-09T09:00"],
+  [{ cron: "0 9 1-7 * H", spread: "x" }, /enough\. To keep it as it is/, { cron: ["0 9 1-7 * *", "0 9 * * H"] }, "01-04T09:00 01-05T09:00"],
+  [{ cron: "0 9 * * 1/2" }, /each week, so its last gap is unlike the others.* list the values/, { cron: "0 9 * * 1,3,5" }, "01-04T09:00 01-06T09:00 01-08T09:00 01-11T09:00"],
   [{ cron: "0 9 13 * Fri" }, /enough\. To keep it as it is, write \["0 9 13 \* \*", "0 9 \* \* Fri"\]/, { cron: ["0 9 13 * *", "0 9 * * Fri"] }, "01-08T09:00 01-13T09:00 01-15T09:00"],
 ])("%j is told %s", async (source, hint, edit, times) => {
   expect(await hints(source)).toEqual([expect.stringMatching(hint)]);
