@@ -92,9 +92,9 @@ export function valuesOf(text: string, field: Field, spread: string | undefined)
         return term.includes("#") ? [term] : [...fields[field.key].values];
       });
     } catch (error) {
-      throw new Failure(
-        `The ${field.label} field cannot be ${quote(typed)}: ${printable(reasonOf(error))}. ${CRON_EXAMPLE}`,
-      );
+      // cron-parser may start with the name of one of its classes, which the bundler has shortened.
+      const reason = printable(reasonOf(error)).replace(/^(\S+ )?\w+ error, |\.$/g, "");
+      throw new Failure(`The ${field.label} field cannot be ${quote(typed)}: ${reason}. ${CRON_EXAMPLE}`);
     }
   });
   // Sunday is both 0 and 7.

@@ -245,6 +245,8 @@ describe("cron", () => {
     [{ cron: "0 25-2 * * *" }, 'The hour field cannot be "25-2"'],
     [{ cron: "0 22-2/0 * * *" }, 'The hour field cannot be "22-2/0"'],
     [{ cron: "0 6 * * Tu" }, 'The weekday field cannot be "TU"'],
+    [{ cron: "0 6 * * L" }, 'cannot be "L": unexpected standalone L. Write'],
+    [{ cron: "*/0 6 * * *" }, 'cannot be "*/0": cannot repeat at every 0 time. Write'],
     [{ cron: "@reboot" }, "The names are @yearly"],
     [{ cron: "TZ=UTC 0 6 * * *" }, 'Write location: "UTC", and here "0 6 * * *".'],
     [{ cron: "CRON_TZ=Asia/Tokyo @daily" }, 'Write location: "Asia/Tokyo", and here "@daily".'],
