@@ -44,11 +44,22 @@ function once(text: string): Boundary {
   return { kind: "once", ...date };
 }
 
-export function parseBoundary(typed: string): Boundary {
-  const text = tidy(typed).toLowerCase();
+/** Spellings that have a second reading, under which less would be closed than their author meant. */
+function refuseUnclear(text: string): void {
   if (/^\d\d?[-/.]\d\d?\.?$/.test(text))
     throw new Failure('It is unclear which number is the day and which the month. Name it, as in "Dec 24".');
+  if (text.includes("midnight") && parseClockTime(text) === undefined)
+    throw new Failure(
+      'It is unclear which midnight that is. Write "00:00" for the start of the day, or "24:00" for its end.',
+    );
+  if (/(^| )\d\d?:\d\d-\d\d:\d\d$/.test(text))
+    throw new Failure("For a range of times, write from and to. For a date's offset, put a space before it.");
+}
+
+export function parseBoundary(typed: string): Boundary {
+  const text = tidy(typed).toLowerCase();
   if (/ (to|[-–—]) |^\d{4}-\d\d$/.test(text)) throw new Failure(BOUNDARY_FIX);
+  refuseUnclear(text);
   if (parseClockTime(text) !== undefined) return recurring("daily", 0, text);
 
   const [, name = "", weekdayTime] = /^([a-z]+\.?)(?:,? (.+))?$/.exec(text) ?? [];
