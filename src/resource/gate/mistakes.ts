@@ -1,0 +1,94 @@
+// Mistakes around a gate or `min_age`. Elsewhere a stray key gets a warning; here it could let a build through.
+import { distance } from "fastest-levenshtein";
+import { Failure } from "../../input/failure.ts";
+import { likelyKey } from "../../input/keys.ts";
+import { complaint } from "../../input/schema.ts";
+import { quote } from "../../input/words.ts";
+import { GATE_FIELDS, GATE_FIX, MODES, wordOf } from "./params.ts";
+
+type Typed = Readonly<Record<string, unknown>>;
+
+function keyAmong(typed: Typed, names: readonly string[]): string | undefined {
+  return Object.keys(typed).find((key) => names.includes(key.toLowerCase()));
+}
+
+/** `gate` with two letters swapped or stray marks, `{gate:wait}` without its space, or a near miss with a gate's value. */
+function isMistypedGate(key: string, value: unknown): boolean {
+  const word = wordOf(key);
+  const edits = distance(word, "gate");
+  if ([...word].sort().join("") === "aegt") return edits <= 2;
+  return MODES.some((mode) => word === `gate${mode}` || (edits === 1 && wordOf(String(value)) === mode));
+}
+
+function refuseEmpty(params: Typed, names: readonly string[]): void {
+  const key = Object.keys(params).find((each) => names.includes(each.toLowerCase()) && params[each] === null);
+  if (key === undefined) return;
+  const fix = key.toLowerCase() === "gate" ? GATE_FIX : "Give it a value, or leave it out.";
+  throw new Failure(complaint(`params.${key}`, null, fix));
+}
+
+/** Even a key without a value is refused: YAML makes one of the year in `{ except: Oct 1, 2027 }`. */
+function refuseStrays(section: string, typed: Typed, names: readonly string[]): void {
+  const seen = new Set<string>();
+  for (const key of Object.keys(typed)) {
+    const name = key.toLowerCase();
+    if (seen.has(name))
+      throw new Failure(`${section} has ${name} in two spellings, and one would be lost. Keep one.`);
+    seen.add(name);
+    if (names.includes(name)) continue;
+    const likely = likelyKey(key, names);
+    throw new Failure(
+      `${section} has the unknown key ${quote(key)}, and with a gate that is an error. ${likely === undefined ? "Remove it." : `Did you mean ${likely}?`}`,
+    );
+  }
+}
+
+interface Section {
+  readonly typed: Typed;
+  readonly names: readonly string[];
+}
+
+export function guardPut(params: Section, source: Section): void {
+  if (keyAmong(params.typed, ["gate"]) !== undefined) {
+    refuseStrays("params", params.typed, params.names);
+    refuseStrays("source", source.typed, source.names);
+    refuseEmpty(params.typed, ["gate", "runway", "except_file"]);
+    const days = source.typed[keyAmong(source.typed, ["days"]) ?? "days"];
+    if (Array.isArray(days) && days.length === 0)
+      throw new Failure(
+        complaint("days", days, "That means every day. Leave it out, or close the gate with except."),
+      );
+    return;
+  }
+  const [mistyped] = Object.entries(params.typed).find(([key, value]) => isMistypedGate(key, value)) ?? [];
+  if (mistyped !== undefined)
+    throw new Failure(
+      `params has the unknown key ${quote(mistyped)}, so nothing would hold the build. Did you mean gate?`,
+    );
+  const orphan = keyAmong(params.typed, Object.keys(GATE_FIELDS));
+  if (orphan !== undefined)
+    throw new Failure(
+      `params.${orphan} is set without gate. Add gate: wait or gate: fail, or drop ${orphan}.`,
+    );
+  if (keyAmong(params.typed, ["min_age"]) !== undefined)
+    throw new Failure(
+      "params.min_age belongs to a get, and this is a put. Move it to the get, or to get_params.",
+    );
+}
+
+export function guardGet(params: Typed): void {
+  const misplaced = keyAmong(params, Object.keys(GATE_FIELDS));
+  if (misplaced !== undefined) {
+    throw new Failure(
+      `params.${misplaced} belongs to a put. Concourse caches a get, so a get cannot be a gate: write it in the params of a put.`,
+    );
+  }
+  refuseEmpty(params, ["min_age"]);
+  const mistyped = Object.keys(params).find(
+    (key) => key.toLowerCase() !== "min_age" && /^min(imum)?age/.test(wordOf(key)),
+  );
+  if (mistyped !== undefined)
+    throw new Failure(
+      `params has the unknown key ${quote(mistyped)}, so nothing would hold the build. Did you mean min_age?`,
+    );
+}
