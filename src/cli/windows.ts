@@ -1,9 +1,11 @@
 // `next --windows`: the spans in which a gate on the timer is open.
+import { Failure } from "../input/failure.ts";
 import { hasAnyKey, partitionKeys } from "../input/keys.ts";
 import { isMapping } from "../input/schema.ts";
 import { columns, listed, quote } from "../input/words.ts";
-import { SOURCE_KEYS } from "../resource/source.ts";
+import { guardGateSource } from "../resource/gate/mistakes.ts";
 import { comingSpans, type OpenTime, openTimeOf } from "../schedule/open.ts";
+import type { ScheduleSettings } from "../schedule/settings.ts";
 import { formatDistance, formatDuration } from "../time/duration.ts";
 import { END_OF_TIME, type Instant } from "../time/instant.ts";
 import { formatRfc3339 } from "../time/rfc3339.ts";
@@ -29,6 +31,16 @@ function leftOutNotes(puts: readonly Put[]): string[] {
   for (const put of puts)
     for (const text of narrowings(put)) jobs.set(text, (jobs.get(text) ?? new Set<string>()).add(put.job));
   return [...jobs].map(([text, names]) => `not taken into account: in ${listed([...names])}, ${text}`);
+}
+
+function refusalNotes(typed: unknown, schedule: ScheduleSettings): string[] {
+  try {
+    guardGateSource(isMapping(typed) ? typed : {}, schedule);
+    return [];
+  } catch (error) {
+    if (!(error instanceof Failure)) throw error;
+    return [`its gate fails every build, since ${error.message}`];
+  }
 }
 
 function stateAt(open: OpenTime, from: Instant): string[] {
@@ -68,9 +80,7 @@ async function show({ timer, source, isAlone, start }: Subject, count: number): 
     notes.unshift(
       `${spans.length === 0 ? "it never opens" : "after these, it never opens"}: ${after.reason}`,
     );
-  const unknown = Object.keys(timer.source ?? {}).find((key) => !SOURCE_KEYS.includes(key.toLowerCase()));
-  if (isGate && unknown !== undefined)
-    notes.push(`its gate fails every build, since source has the unknown key ${quote(unknown)}`);
+  if (isGate) notes.push(...refusalNotes(timer.source, source.schedule));
   const windows = spans.map((span) => ({
     open: formatRfc3339(span.open, zone),
     close: span.close < END_OF_TIME ? formatRfc3339(span.close, zone) : null,

@@ -8,7 +8,7 @@ import type { Passage } from "./gate/hold.ts";
 import { guardPut } from "./gate/mistakes.ts";
 import { GATE_FIELDS } from "./gate/params.ts";
 import { parseParams, type Request, type Response, responseOf } from "./request.ts";
-import { SOURCE_KEYS, type Source } from "./source.ts";
+import type { Source } from "./source.ts";
 import { newVersion, UNVERIFIED } from "./version.ts";
 
 const STAMP_FIX = 'Write the path of one file, such as "build/app.tgz".';
@@ -24,8 +24,9 @@ async function passAtOnce(source: Source): Promise<Passage> {
   return { reading: advance(time, tick()), override: undefined };
 }
 
-export async function put({ source, typedSource, params }: Request, folder: string): Promise<Response> {
-  guardPut({ typed: params, names: Object.keys(PUT_PARAMS) }, { typed: typedSource, names: SOURCE_KEYS });
+export async function put(request: Request, folder: string): Promise<Response> {
+  const { source, params } = request;
+  guardPut(request, Object.keys(PUT_PARAMS));
   const { stamp, ...gateParams } = parseParams(PUT_PARAMS, params);
   const isGated = gateParams.gate !== undefined;
   // The file is hashed first, so that the version's time is one at which it existed whole.

@@ -146,6 +146,12 @@ it.each([
     ["--windows"],
     'its gate fails every build, since source has the unknown key "timezone"',
   ],
+  [gated("{days: []}"), ["--windows"], "its gate fails every build, since days: got an empty list"],
+  [
+    gated("{start: 9:00 +0200, stop: 4pm, location: Europe/Berlin}"),
+    ["--windows"],
+    "its gate fails every build, since start or stop has an offset",
+  ],
 ])("explains %s %j", async (source, flags, words) => {
   expect(await next(source, ...flags)).toMatchObject({ code: 0, stdout: expect.stringContaining(words) });
 });

@@ -69,6 +69,11 @@ describe("gate: fail", () => {
     );
   });
 
+  it("reads an offset in the window rightly where there is no location", async () => {
+    const source = await sourceAt("2041-06-03T12:00:00+02:00", { start: "11:00 +0200", stop: "13:00 +0200" });
+    expect((await put(source, { gate: "fail" })).stderr).toContain("open until 2041-06-03 11:00:00 UTC");
+  });
+
   it("never falls back to the host's clock, nor advises it", async () => {
     const outcome = await put(offline, { gate: "fail" });
     expectRefusal(outcome, "no quorum");
@@ -196,6 +201,7 @@ describe("a mistake never opens the gate", () => {
     [{ gate: false }, 'Write "wait" or "fail"'],
     [{ gate: "fail", Gate: null }, "in two spellings"],
     [{ gate: "fail", runwya: "1h" }, "Did you mean runway?"],
+    [{ gate: "fail", except_holidays: "US" }, "Move it to source."],
     [{ gate: "fail", other: null }, 'unknown key "other"'],
     [{ gate: "fail", runway: "-1h" }, "zero or more"],
     [{ gate: "fail", runway: null }, "params.runway: got nothing"],
@@ -219,6 +225,9 @@ describe("a mistake never opens the gate", () => {
     [{ ...open, except: "Oct 1", 2041: null }, 'unknown key "2041"'],
     [{ ...open, except: "2041-06-03", Except: [] }, "in two spellings"],
     [{ ...open, days: [] }, "That means every day"],
+    [{ ...open, days: null }, "That means every day"],
+    [{ ...open, start: "1:00 PM +0200" }, "Drop the offset"],
+    [{ ...open, except_file: "policy/freezes.yml" }, "Move it to the params of the put."],
     [{ ...open, gate: "wait" }, /gate.*put/],
     [{ cron: "* * * * *", roughtime_servers: open.roughtime_servers }, "no windows"],
   ])("in the source (%#)", async (source, message) =>

@@ -4,6 +4,10 @@ import { Failure } from "../../input/failure.ts";
 import { likelyKey } from "../../input/keys.ts";
 import { complaint } from "../../input/schema.ts";
 import { quote } from "../../input/words.ts";
+import type { ScheduleSettings } from "../../schedule/settings.ts";
+import { UTC } from "../../time/calendar.ts";
+import type { Request } from "../request.ts";
+import { SOURCE_KEYS } from "../source.ts";
 import { GATE_FIELDS, GATE_FIX, MODES, wordOf } from "./params.ts";
 
 type Typed = Readonly<Record<string, unknown>>;
@@ -27,6 +31,15 @@ function refuseEmpty(params: Typed, names: readonly string[]): void {
   throw new Failure(complaint(`params.${key}`, null, fix));
 }
 
+/** Removing a key that is only misplaced would lose what it closes. */
+function fixForStray(key: string, names: readonly string[]): string {
+  const name = key.toLowerCase();
+  if (SOURCE_KEYS.includes(name)) return "Move it to source.";
+  if (Object.hasOwn(GATE_FIELDS, name)) return "Move it to the params of the put.";
+  const likely = likelyKey(key, names);
+  return likely === undefined ? "Remove it." : `Did you mean ${likely}?`;
+}
+
 /** Even a key without a value is refused: YAML makes one of the year in `{ except: Oct 1, 2027 }`. */
 function refuseStrays(section: string, typed: Typed, names: readonly string[]): void {
   const seen = new Set<string>();
@@ -36,41 +49,44 @@ function refuseStrays(section: string, typed: Typed, names: readonly string[]): 
       throw new Failure(`${section} has ${name} in two spellings, and one would be lost. Keep one.`);
     seen.add(name);
     if (names.includes(name)) continue;
-    const likely = likelyKey(key, names);
     throw new Failure(
-      `${section} has the unknown key ${quote(key)}, and with a gate that is an error. ${likely === undefined ? "Remove it." : `Did you mean ${likely}?`}`,
+      `${section} has the unknown key ${quote(key)}, and with a gate that is an error. ${fixForStray(key, names)}`,
     );
   }
 }
 
-interface Section {
-  readonly typed: Typed;
-  readonly names: readonly string[];
+/** Refuses what a timer must accept, as stock does, but would open a gate at the wrong time. */
+export function guardGateSource(typed: Typed, { zone, days, start, stop }: ScheduleSettings): void {
+  refuseStrays("source", typed, SOURCE_KEYS);
+  const daysKey = keyAmong(typed, ["days"]);
+  if (daysKey !== undefined && days === undefined)
+    throw new Failure(
+      complaint("days", typed[daysKey], "That means every day. Leave it out, or close the gate with except."),
+    );
+  if ((start?.offset ?? stop?.offset) !== undefined && zone !== UTC)
+    throw new Failure(
+      "start or stop has an offset, and such a time is turned into UTC and then read in location. Drop the offset.",
+    );
 }
 
-export function guardPut(params: Section, source: Section): void {
-  if (keyAmong(params.typed, ["gate"]) !== undefined) {
-    refuseStrays("params", params.typed, params.names);
-    refuseStrays("source", source.typed, source.names);
-    refuseEmpty(params.typed, ["gate", "runway", "except_file"]);
-    const days = source.typed[keyAmong(source.typed, ["days"]) ?? "days"];
-    if (Array.isArray(days) && days.length === 0)
-      throw new Failure(
-        complaint("days", days, "That means every day. Leave it out, or close the gate with except."),
-      );
+export function guardPut({ params, source, typedSource }: Request, names: readonly string[]): void {
+  if (keyAmong(params, ["gate"]) !== undefined) {
+    refuseStrays("params", params, names);
+    guardGateSource(typedSource, source.schedule);
+    refuseEmpty(params, ["gate", "runway", "except_file"]);
     return;
   }
-  const [mistyped] = Object.entries(params.typed).find(([key, value]) => isMistypedGate(key, value)) ?? [];
+  const [mistyped] = Object.entries(params).find(([key, value]) => isMistypedGate(key, value)) ?? [];
   if (mistyped !== undefined)
     throw new Failure(
       `params has the unknown key ${quote(mistyped)}, so nothing would hold the build. Did you mean gate?`,
     );
-  const orphan = keyAmong(params.typed, Object.keys(GATE_FIELDS));
+  const orphan = keyAmong(params, Object.keys(GATE_FIELDS));
   if (orphan !== undefined)
     throw new Failure(
       `params.${orphan} is set without gate. Add gate: wait or gate: fail, or drop ${orphan}.`,
     );
-  if (keyAmong(params.typed, ["min_age"]) !== undefined)
+  if (keyAmong(params, ["min_age"]) !== undefined)
     throw new Failure(
       "params.min_age belongs to a get, and this is a put. Move it to the get, or to get_params.",
     );
