@@ -44,11 +44,9 @@ function writeFiles(folder: string, files: Iterable<readonly [string, string]>):
   }
 }
 
-export async function get(
-  { raw, source, version: wanted, params }: Request,
-  folder: string,
-): Promise<Response> {
-  guardGet(params);
+export async function get(request: Request, folder: string): Promise<Response> {
+  const { raw, source, version: wanted, params } = request;
+  guardGet(request);
   const { formats: patterns, proof, min_age: minAge } = parseParams(GET_PARAMS, params);
   const formats = patterns ? (await import("./formats.ts")).parseFormats(patterns, OWN_FILES) : [];
   const version = wanted ?? (await currentVersion(source));

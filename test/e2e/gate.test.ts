@@ -240,6 +240,8 @@ describe("a mistake never opens the gate", () => {
     [{ runway: "1h" }, "belongs to a put"],
     [{ min_age: null }, "got nothing"],
     [{ minAge: "1h" }, "Did you mean min_age?"],
+    [{ min_aeg: "1h" }, "Did you mean min_age?"],
+    [{ mni_age: "1h" }, "Did you mean min_age?"],
     [{ min_age: 60 }, "with a unit"],
   ])("in a get's params: %j", async (params, message) => {
     const request = { source: open, version: { time: "2041-01-01T00:00:00Z" }, params };
@@ -267,6 +269,14 @@ describe.concurrent("min_age", () => {
       "marked unverified",
     );
     expect(readdirSync(folder)).toEqual([]);
+  });
+
+  it("is refused in source, where other keys are only warned of", async () => {
+    const version = { time: "2041-06-03T10:00:00Z" };
+    const request = { source: { ...open, ...params }, version };
+    expectRefusal(await run("in", request, { args: [scratchFolder()] }), "Move it to the params of the get");
+    const { stderr } = await step("in", { source: open, version, params: { max_age: "1h", mirage: "x" } });
+    expect(stderr).toContain('"max_age", which is ignored');
   });
 
   it("never goes by the host's clock", async () => {

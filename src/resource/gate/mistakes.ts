@@ -24,6 +24,16 @@ function isMistypedGate(key: string, value: unknown): boolean {
   return MODES.some((mode) => word === `gate${mode}` || (edits === 1 && wordOf(String(value)) === mode));
 }
 
+/** `min_age` in another style, or a near miss with what may be a length. */
+function isMistypedMinAge(key: string, value: unknown): boolean {
+  if (key.toLowerCase() === "min_age") return false;
+  const word = wordOf(key);
+  return (
+    /^min(imum)?age/.test(word) ||
+    (/^m[in]/.test(word) && distance(word, "minage") <= 2 && /^\d/.test(String(value)))
+  );
+}
+
 function refuseEmpty(params: Typed, names: readonly string[]): void {
   const key = Object.keys(params).find((each) => names.includes(each.toLowerCase()) && params[each] === null);
   if (key === undefined) return;
@@ -92,7 +102,7 @@ export function guardPut({ params, source, typedSource }: Request, names: readon
     );
 }
 
-export function guardGet(params: Typed): void {
+export function guardGet({ params, typedSource }: Request): void {
   const misplaced = keyAmong(params, Object.keys(GATE_FIELDS));
   if (misplaced !== undefined) {
     throw new Failure(
@@ -100,9 +110,11 @@ export function guardGet(params: Typed): void {
     );
   }
   refuseEmpty(params, ["min_age"]);
-  const mistyped = Object.keys(params).find(
-    (key) => key.toLowerCase() !== "min_age" && /^min(imum)?age/.test(wordOf(key)),
-  );
+  if (keyAmong(typedSource, ["min_age"]) !== undefined)
+    throw new Failure(
+      "source has the key min_age, which would hold nothing back there. Move it to the params of the get.",
+    );
+  const [mistyped] = Object.entries(params).find(([key, value]) => isMistypedMinAge(key, value)) ?? [];
   if (mistyped !== undefined)
     throw new Failure(
       `params has the unknown key ${quote(mistyped)}, so nothing would hold the build. Did you mean min_age?`,
