@@ -141,9 +141,25 @@ describe("override", () => {
     expect(output.version).toMatchObject({ override: "outage", verified: "false" });
   });
 
-  it.each([null, "", " \u200b\n", true, false, "true", "False", " no\n", "off", "y", "0", "null"])(
-    "%j is none",
-    async (override) => expectRefusal(await put(closed, { gate: "fail", override }), "the gate is closed"),
+  it.each([
+    null,
+    "",
+    " \u200b\n",
+    true,
+    false,
+    "true",
+    "False",
+    " no\n",
+    "off",
+    "y",
+    "0",
+    "null",
+    "disabled",
+    "N/A",
+    "undefined",
+    "<no value>",
+  ])("%j is none", async (override) =>
+    expectRefusal(await put(closed, { gate: "fail", override }), "the gate is closed"),
   );
 });
 

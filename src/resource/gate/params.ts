@@ -10,25 +10,10 @@ export const GATE_FIX = 'Write "wait" or "fail".';
 const FILE_FIX = 'Write the path of one file, such as "policy/freezes.yml".';
 const LENGTH = { least: 0n, fix: 'Write zero or more, such as "30m".' };
 
-/** What a switch that was left off, or on, looks like once a variable has made text of it. */
-const NO_REASON = [
-  "",
-  "true",
-  "false",
-  "yes",
-  "no",
-  "on",
-  "off",
-  "y",
-  "n",
-  "t",
-  "f",
-  "0",
-  "1",
-  "null",
-  "nil",
-  "none",
-];
+/** What a switch, or a variable that was never set, looks like as text. */
+const SWITCH_WORDS = "true false yes no on off enabled disabled y n t f 0 1".split(" ");
+const UNSET_WORDS = "null nil none na undefined unset novalue".split(" ");
+const NO_REASON = ["", ...SWITCH_WORDS, ...UNSET_WORDS];
 
 /** Only its letters and digits, in lower case. */
 export function wordOf(text: string): string {
