@@ -177,7 +177,14 @@ describe("except_file", () => {
     expectRefusal(outcome, /Zählung.*opens at 2041-06-06 09:00/);
   });
 
-  it.each(["", "# none\n", "[]", "- 2041-06-04"])("leaves it open with %j", async (content) => {
+  it.each([
+    "",
+    "# none\n",
+    "[]",
+    "- 2041-06-04",
+    "- date: 2041-06-04\n  reason: move - 2041-06-03",
+    "- date: 2041-06-04\n  reason: |\n    - racks\n    - cables",
+  ])("leaves it open with %j", async (content) => {
     expect((await put(open, params, buildWith(content))).code).toBe(0);
   });
 
@@ -185,6 +192,10 @@ describe("except_file", () => {
     ["except: [2041-06-03]", "got an object. Write a list"],
     ["- 2041-06-04\n- { form: 2041-06-03 }", '"policy/freezes.yml"[1] has the unknown key "form"'],
     ["- 2041-06-04\n---\n- 2041-06-03", "2 YAML documents"],
+    [
+      "- date: 2041-06-01\n  reason: move\n    - 2041-06-03",
+      '"- 2041-06-03" is read as a part of the line above it',
+    ],
     ["- 2041-06-04\n-\n", '"policy/freezes.yml"[1]'],
   ])("is refused as %j", async (content, message) => {
     expectRefusal(await put(open, params, buildWith(content)), message);
