@@ -58,10 +58,22 @@ const addressesSchema = z.array(
   { error: ADDRESSES_FIX },
 );
 
-const retiredSchema = z.nullish(parsedText((text) => instantOf(parseDate(text), UTC), DATE_FIX));
+// Lists made for 1.0.0, which ignored these two keys, may hold values that are not text.
+const operatorSchema = z.nullish(
+  parsed((value) => parseLabel(typeof value === "string" ? value : JSON.stringify(value))),
+);
+const retiredSchema = z.pipe(
+  z.transform((value: unknown): unknown => value || undefined),
+  z.optional(parsedText((text) => instantOf(parseDate(text), UTC), DATE_FIX)),
+);
 
 const headingSchema = z.object(
-  { name: labelSchema, publicKeyType: labelSchema, operator: labelSchema, retired: retiredSchema },
+  {
+    name: labelSchema,
+    publicKeyType: labelSchema,
+    operator: operatorSchema,
+    retired: z.optional(retiredSchema),
+  },
   { error: ENTRY_FIX },
 );
 const bodySchema = z.object({
@@ -85,9 +97,8 @@ export function hasOwnVote({ operator, publicKey }: Server): boolean {
 
 /** `path` names the entry in messages. */
 export function parseServerEntry(value: unknown, path: string): Server | SkippedEntry {
-  const { name, publicKeyType: keyType, ...heading } = parseWith(headingSchema, value, path);
+  const { name, publicKeyType: keyType, retired, ...heading } = parseWith(headingSchema, value, path);
   const operator = heading.operator ? JSON.stringify(heading.operator.toLowerCase().normalize()) : undefined;
-  const retired = heading.retired ?? undefined;
   if (typeof keyType === "string" && keyType.toLowerCase() !== "ed25519")
     return { name: name || path, operator: operator ?? path, retired, keyType };
 

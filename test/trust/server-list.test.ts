@@ -179,6 +179,15 @@ describe("operators and retired keys", () => {
     expect(trustForProofs(options(entries), "quorum")).toMatchObject({ servers: { length: 4 }, quorum: 3 });
   });
 
+  it.each([7, { name: "Acme" }])("takes %j for an operator", (operator) => {
+    const entries = [short(1, { operator }), short(2, { operator }), short(3, { operator: 8 })];
+    expect(trustOf(options(entries), "quorum").operators).toBe(2);
+  });
+
+  it.each([false, "", null])("does not retire a key for %j", (retired) =>
+    expect(trustOf(options([short(1, { retired })]), "quorum").servers).toHaveLength(1),
+  );
+
   it("retires a key if any entry with it is retired", () => {
     expect(() => trustOf(options([short(1), short(1, { retired })]), "quorum")).toThrow(
       "beside 1 retired key",
@@ -188,7 +197,6 @@ describe("operators and retired keys", () => {
   it.each([
     [[short(1, { retired: true })], "list[0].retired: got true. Write a date"],
     [[short(1, { retired: "01/02/2026" })], "unclear"],
-    [[short(1, { operator: 7 })], "list[0].operator: got the number 7"],
     [[short(1, { operator: "a" }), short(1, { operator: "b" })], "One key has one operator"],
   ])("refuses %j", (list, message) => expect(() => parse(list)).toThrow(message));
 
