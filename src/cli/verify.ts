@@ -47,14 +47,19 @@ function witnessJson({ position, name, publicKey, trusted, wire, midpoint, radiu
   };
 }
 
+function standingOf({ trusted, isListed }: Witness): string {
+  if (trusted) return "in the trusted list";
+  return isListed ? "retired before it signed" : "not in the trusted list";
+}
+
 function table({ witnesses }: Audit): string[] {
-  const rows = witnesses.map(({ position, name, wire, midpoint, radius, trusted }) => [
-    String(position),
-    name,
-    wire.name,
-    formatForPeople(midpoint, UTC),
-    `±${formatDuration(radius)}`,
-    trusted ? "in the trusted list" : "not in the trusted list",
+  const rows = witnesses.map((witness) => [
+    String(witness.position),
+    witness.name,
+    witness.wire.name,
+    formatForPeople(witness.midpoint, UTC),
+    `±${formatDuration(witness.radius)}`,
+    standingOf(witness),
   ]);
   return columns([["#", "server", "format", "time", "radius", "key"], ...rows]);
 }

@@ -22,6 +22,7 @@ export interface Witness extends SignedTime {
   readonly name: string;
   /** Whose vote it casts. Undefined for a key that is not in the list, or was retired before it signed. */
   readonly operator: string | undefined;
+  readonly isListed: boolean;
   readonly trusted: boolean;
 }
 
@@ -60,8 +61,10 @@ export function auditChain({ version, responses }: Proof, { servers }: Pick<Trus
           : `the chain is broken: response ${position} (${name}) does not follow from response ${index}. Responses were dropped, repeated, reordered or changed.`,
       );
     }
-    const trusted = server !== undefined && time.midpoint < (server.retired ?? END_OF_TIME);
-    return { ...time, position, publicKey, name, trusted, operator: trusted ? server.operator : undefined };
+    const isListed = server !== undefined;
+    const trusted = isListed && time.midpoint < (server.retired ?? END_OF_TIME);
+    const operator = trusted ? server.operator : undefined;
+    return { ...time, position, publicKey, name, isListed, trusted, operator };
   });
 
   return { witnesses, contradictions: contradictionsIn(witnesses) };

@@ -43,6 +43,20 @@ it("makes a proof that outlives two of its signers, and never asks a retired key
   expect([(await cli("verify", proof, "--servers", scratchFile(rest))).code, old.requests()]).toEqual([0, 0]);
 });
 
+it("tells a signer that had retired from one that is not listed", async () => {
+  const [kept, old, stranger] = entriesOf(await servers(3));
+  const request = {
+    source: { roughtime_servers: [kept, old, stranger], roughtime_quorum: 3 },
+    version: { time: "2026-01-01T00:00:00Z" },
+    params: { proof: true },
+  };
+  const proof = join((await step("in", request)).folder, "proof.json");
+  const list = scratchFile([kept, { ...old, retired: "2026-01-01" }]);
+  const { stdout } = await cli("verify", proof, "--servers", list, "--quorum", "1");
+  expect(stdout).toMatch(new RegExp(`${old.name} .* retired before it signed`));
+  expect(stdout.match(/not in the trusted list/g)).toHaveLength(2);
+});
+
 it("warns when retired keys would keep a new proof from verifying", async () => {
   const entries = entriesOf(await servers(4)).map((entry, index) =>
     index < 2 ? entry : { ...entry, retired: "2026-01-01" },
