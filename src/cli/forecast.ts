@@ -51,7 +51,7 @@ export async function forecastOf(
   const source = parseSource(visible);
   // A fault in the source's own list should show now, and not at the first check.
   const listWarnings =
-    source.clock.list && !measures ? trustOf(source.clock, "roughtime_quorum").warnings : [];
+    source.clock.list && !measures ? trustOf(source.clock, source.quorumName).warnings : [];
   for (const warning of [...source.warnings, ...listWarnings]) log("warning", about(name, warning));
   const section = await view.show({ timer, source, hidden, isAlone, start: () => startFor(source) }, count);
   return {

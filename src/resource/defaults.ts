@@ -18,7 +18,7 @@ import { listed, quote, tidy } from "../input/words.ts";
 import { durationSchema } from "../time/duration.ts";
 import { inlineList, maxRadiusSchema, timeoutSchema } from "../trust/settings.ts";
 
-const SYSTEM_DEFAULTS = "/etc/roughtime/defaults.json";
+export const SYSTEM_DEFAULTS = "/etc/roughtime/defaults.json";
 const EXAMPLE = '{"roughtime_timeout": "20s"}';
 const FALLBACK_FIX = 'Write "fail" or "host".';
 

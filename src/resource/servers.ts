@@ -27,7 +27,7 @@ const FALLBACK_OFFER =
   "To run on the host's unverified clock whenever too few servers answer, set roughtime_fallback: host.";
 
 export function trustFor(source: Source): Trust {
-  const trust = trustOf(source.clock, SOURCE_NAMES.quorum);
+  const trust = trustOf(source.clock, source.quorumName);
   warnOf(trust.warnings);
   return trust;
 }

@@ -10,13 +10,15 @@ import { durationSchema } from "../time/duration.ts";
 import { type Duration, MINUTE, SECOND } from "../time/instant.ts";
 import { usesNodeRules } from "../time/location.ts";
 import type { ClockOptions } from "../trust/settings.ts";
-import { type Defaults, ROUGHTIME_FIELDS, readDefaults } from "./defaults.ts";
+import { type Defaults, ROUGHTIME_FIELDS, readDefaults, SYSTEM_DEFAULTS } from "./defaults.ts";
 
 export interface Source {
   readonly schedule: ScheduleSettings;
   /** Whether `location` was set, or `schedule.zone` is UTC by default. */
   readonly hasLocation: boolean;
   readonly clock: ClockOptions;
+  /** What messages call the quorum, so that one from the image's defaults can be found. */
+  readonly quorumName: string;
   readonly cache: Duration;
   readonly fallback: "fail" | "host";
   /** How near the next turn must be for a check to sleep until it. */
@@ -66,7 +68,8 @@ function refuseRisky(typed: Record<string, unknown>, unknown: readonly string[])
 export function parseSource(typed: Record<string, unknown>, defaults: Defaults = readDefaults()): Source {
   const { known, unknown } = partitionKeys(typed, SOURCE_KEYS);
   refuseRisky(typed, unknown);
-  const keys = { ...defaults, ...parseFields(SOURCE_FIELDS, known, "") };
+  const own = parseFields(SOURCE_FIELDS, known, "");
+  const keys = { ...defaults, ...own };
   const schedule = scheduleOf(keys);
   refuseConflicts(schedule);
 
@@ -85,6 +88,10 @@ export function parseSource(typed: Record<string, unknown>, defaults: Defaults =
       maxRadius: keys.roughtime_max_radius,
       timeout: keys.roughtime_timeout,
     },
+    quorumName:
+      own.roughtime_quorum === keys.roughtime_quorum
+        ? "roughtime_quorum"
+        : `roughtime_quorum in ${SYSTEM_DEFAULTS}`,
     cache: keys.roughtime_cache ?? DEFAULT_CACHE,
     fallback: keys.roughtime_fallback ?? "fail",
     punctual: keys.punctual || undefined,

@@ -55,6 +55,13 @@ describe("in a built step", () => {
     expect(output).toHaveLength(1);
   });
 
+  it.each([
+    [{}, "roughtime_quorum in /etc/roughtime/defaults.json is 5"],
+    [{ roughtime_quorum: 4 }, "roughtime_quorum is 4"],
+  ])("are named for a quorum only if it is theirs: %j", async (source, message) =>
+    expectRefusal(await run("check", { source }, withDefaults({ roughtime_quorum: 5 })), message),
+  );
+
   it("are named in a complaint about their list", async () =>
     expectRefusal(
       await run("check", { source: {} }, withDefaults({ roughtime_servers: [] })),
