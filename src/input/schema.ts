@@ -52,14 +52,17 @@ export function parseFields<F extends Fields>(
   return present.length === 0 ? {} : (parseWith(z.object(shape), value, root) as ValuesOf<F>);
 }
 
-/** Whatever `parse` reads. A `Failure` that it throws holds the fix. */
-export function parsed<Out, In = unknown>(parse: (value: In) => Out): z.ZodMiniType<Out, In> {
+/** Whatever `parse` reads. A `Failure` that it throws holds the fix, and `blamed` picks the value to quote. */
+export function parsed<Out, In = unknown>(
+  parse: (value: In) => Out,
+  blamed = (value: In): unknown => value,
+): z.ZodMiniType<Out, In> {
   return z.transform((input: In, context) => {
     try {
       return parse(input);
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
-      context.issues.push({ code: "custom", input, message: error.message });
+      context.issues.push({ code: "custom", input: blamed(input), message: error.message });
       return z.NEVER;
     }
   }) as z.ZodMiniType<Out, In>;
@@ -72,7 +75,8 @@ export function parsedText<T>(parse: (text: string) => T, fix: string): Schema<T
 
 /** One piece of text or a list of them, which `parse` reads as a list. */
 export function parsedTexts<T>(parse: (texts: string[]) => T, fix: string): Schema<T> {
-  const list = z.pipe(z.array(z.string({ error: fix }), { error: fix }), parsed(parse));
+  const read = parsed(parse, (texts) => (texts.length === 1 ? texts[0] : texts));
+  const list = z.pipe(z.array(z.string({ error: fix }), { error: fix }), read);
   return z.pipe(
     z.transform((value: unknown) => (typeof value === "string" ? [value] : value)),
     list,

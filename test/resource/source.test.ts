@@ -156,6 +156,7 @@ it.each([
   [{ interval: "9999999h" }, "over 292 years"],
   [{ days: ["Mon", 2] }, "days[1]: got the number 2. Write day names"],
   [{ days: { Monday: true } }, "days: got an object"],
+  [{ days: "Funday" }, 'days: got "Funday".'],
   [{ days: ["Mon", "Funday"] }, '"funday" is not a day'],
   [{ location: "PST" }, 'Write "America/Los_Angeles"'],
   [{ location: "IST" }, "Asia/Kolkata"],
