@@ -3,7 +3,7 @@ import type { Verdict } from "../clock/agreement.ts";
 import { counted, listed } from "../input/words.ts";
 import { isInNetwork, isLoopback } from "../trust/address.ts";
 import type { Endpoint } from "../trust/endpoint.ts";
-import type { Trust } from "../trust/trust.ts";
+import { type Trust, voterIn } from "../trust/trust.ts";
 import { isUnsynchronised, type Row } from "./rows.ts";
 
 /** What the reader calls each setting: a key in `source`, a flag or an option. */
@@ -55,16 +55,19 @@ function portsOf(rows: readonly Row[], protocol: Endpoint["protocol"]): string {
 function firewallAdvice(
   rows: readonly Row[],
   { inquiries }: Verdict,
-  { quorum }: Trust,
+  trust: Trust,
   names: SettingNames,
 ): string[] {
+  const { quorum } = trust;
   const unheard = rows.filter(({ reply }) => reply === undefined);
   const [udp, tcp] = [portsOf(unheard, "udp"), portsOf(unheard, "tcp")];
   const withTcp = rows.filter((row) => portsOf([row], "tcp") !== "").map(({ server }) => server.operator);
   const overTcp = new Set(withTcp).size;
   const ports = [udp && `UDP to port ${udp}`, tcp && `TCP to port ${tcp}`].filter(Boolean);
   const lowering =
-    overTcp > 0 ? `lower ${names.quorum} to the ${counted(overTcp, "listed server")} with TCP, or ` : "";
+    overTcp > 0
+      ? `lower ${names.quorum} to the ${counted(overTcp, `listed ${voterIn(trust)}`)} with TCP, or `
+      : "";
   const opening = tcp && overTcp > 0 ? "open TCP, and " : "";
   const hasProxy = inquiries.some(({ endpoints }) => endpoints.some(({ protocol }) => protocol === "proxy"));
   return [

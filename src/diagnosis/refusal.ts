@@ -2,7 +2,7 @@
 import type { Verdict } from "../clock/agreement.ts";
 import { Failure } from "../input/failure.ts";
 import { columns, counted } from "../input/words.ts";
-import type { Trust } from "../trust/trust.ts";
+import { type Trust, voterIn } from "../trust/trust.ts";
 import { adviceFor, type SettingNames } from "./advice.ts";
 import { rowsOf } from "./rows.ts";
 
@@ -16,13 +16,10 @@ interface Wording {
   readonly rows?: boolean;
 }
 
-function reasonIn(
-  { reason, tally: { group, against } }: Refused,
-  { servers, operators, quorum }: Trust,
-): string {
+function reasonIn({ reason, tally: { group, against } }: Refused, trust: Trust): string {
   switch (reason) {
     case "too-few":
-      return `${group.length} of ${operators} ${operators < servers.length ? "operators" : "servers"} gave a time that agrees, and ${quorum} must`;
+      return `${group.length} of ${trust.operators} ${voterIn(trust)}s gave a time that agrees, and ${trust.quorum} must`;
     case "outvoted":
       return `the servers are split: ${counted(group.length, "vote")} for one time, and ${against.length} against it`;
     case "unsettled":

@@ -12,7 +12,7 @@ import type { Debug } from "../network/tools.ts";
 import { log, warnOf } from "../output/log.ts";
 import { hostNow } from "../time/host.ts";
 import { majorityOf } from "../time/instant.ts";
-import { type Trust, trustOf } from "../trust/trust.ts";
+import { type Trust, trustOf, voterIn } from "../trust/trust.ts";
 import type { Source } from "./source.ts";
 import type { Servers } from "./watch.ts";
 
@@ -49,7 +49,7 @@ export function warnOfDoubt(verdict: Verdict & { kind: "agreed" }, trust: Trust)
   if (length < majorityOf(trust.operators) && hostSkew(verdict.reading, hostNow()).excess > SKEW_LIMIT) {
     log(
       "warning",
-      `only ${length} of ${trust.operators} servers vouch for a time that is far from this host's. \`roughtime-resource now\` shows why the others do not.`,
+      `only ${length} of ${trust.operators} ${voterIn(trust)}s vouch for a time that is far from this host's. \`roughtime-resource now\` shows why the others do not.`,
     );
   }
 }

@@ -59,6 +59,11 @@ function trustIn(counts: (entry: Entry) => boolean, options: ClockOptions, quoru
   };
 }
 
+/** What messages call one of those who vote. */
+export function voterIn({ operators, servers }: Trust): string {
+  return operators < servers.length ? "operator" : "server";
+}
+
 /** For measuring, in which retired keys play no part. `quorumKey` is what the user calls the quorum. */
 export function trustOf(options: ClockOptions, quorumKey: string): Trust {
   return trustIn(({ retired }) => retired === undefined, options, quorumKey);
