@@ -1,5 +1,5 @@
 // Reads YAML as Concourse does. The parser gives events, since a tree of a large pipeline takes gigabytes.
-import { type Event, parseEvents, YAMLException } from "js-yaml";
+import { EVENT_ID, type Event, parseEvents, SCALAR_STYLE, YAMLException } from "js-yaml";
 import { type Document, readRawFile } from "./document.ts";
 import { decodeLoosely } from "./encoding.ts";
 import { Failure } from "./failure.ts";
@@ -52,12 +52,25 @@ export function describeRepeat({ text }: Document, { key, first, second }: Repea
   return `the key ${quote(key)} is given twice, on ${above === below ? `line ${above}` : `lines ${above} and ${below}`}`;
 }
 
+/** YAML joins a list's entry that is indented too far to the text above it. */
+function refuseSwallowedEntry({ name, text, events }: Yaml): void {
+  for (const event of events) {
+    if (event.type !== EVENT_ID.SCALAR || event.style !== SCALAR_STYLE.PLAIN) continue;
+    const line = /^[ \t]+(- .*)/m.exec(text.slice(event.valueStart, event.valueEnd))?.[1];
+    if (line !== undefined)
+      throw new Failure(
+        `in ${name}, ${quote(line)} is read as a part of the line above it. Line its dash up with the others, or quote a text of several lines.`,
+      );
+  }
+}
+
 /** The one value in a file, or null if it has none. It refuses a file of which a part would be lost. */
 export function readYamlFile(path: string, name = quote(path)): unknown {
   const yaml = parseYaml(decodeLoosely(name, readRawFile(path, name)));
   const { roots, repeats } = compose(yaml);
   const [repeat] = repeats;
   if (repeat !== undefined) throw new Failure(`in ${name}, ${describeRepeat(yaml, repeat)}. Keep one.`);
+  refuseSwallowedEntry(yaml);
   const values = roots.map(({ value }) => value).filter((value) => value !== null);
   if (values.length > 1)
     throw new Failure(`${name} holds ${values.length} YAML documents. Remove the --- between them.`);
