@@ -13,8 +13,8 @@ export interface Yaml extends Document {
 
 const SYNTAX_FIX = "Check the indentation, and quote values that start with * or @.";
 
-/** Concourse lets a closing bracket stand right under its key. Strict YAML wants it one column further in. */
-const CLOSING_BRACKET = /^ *(?=[\]}][ \t]*(?:#|$))/gm;
+/** Concourse lets closing brackets stand right under their key. Strict YAML wants them one column further in. */
+const CLOSING_BRACKET = /^ *(?=[\]}][\]}, \t]*(?:#|$))/gm;
 
 /** The parser would refuse a whole file for one of these, such as an escape code in a script. */
 const UNPRINTABLE = /(?![\t\n])\p{Cc}/gu;

@@ -22,6 +22,7 @@ it.each([
     "[e5, 19:00, 2027-01-01, 2027-01-01 10:00:00, .]",
     ["e5", "19:00", "2027-01-01", "2027-01-01 10:00:00", "."],
   ],
+  ["[{\n  a: 1\n}]", [{ a: 1 }]],
   ["[\n  Mon,\n] # the end", ["Mon"]],
   ["\n  days: {\n    a: 1\n  }", { days: { a: 1 } }],
 ])("reads %j as fly does", (yaml, value) => expect(read(`${ANCHORS}x: ${yaml}\n`).x).toEqual(value));
