@@ -8,7 +8,10 @@ import { readKeyFile } from "../../src/server/key-file.ts";
 import { scratchFile } from "../support/cleanup.ts";
 import { cli, step } from "../support/run.ts";
 
-describe.each([["1.0.0", "2026-12-21T12:52:23Z"]])("from %s", (release, provenTime) => {
+describe.each([
+  ["1.0.0", "2026-12-21T12:52:23Z"],
+  ["1.1.0", "2026-12-23T06:17:00Z"],
+])("from %s", (release, provenTime) => {
   const path = (name) => join(import.meta.dirname, release, name);
   const json = (name) => JSON.parse(readFileSync(path(name), "utf8"));
 
@@ -35,4 +38,13 @@ describe.each([["1.0.0", "2026-12-21T12:52:23Z"]])("from %s", (release, provenTi
     chmodSync(copy, 0o600);
     expect(toBase64(publicKeyOf(readKeyFile(copy)))).toBe(json("servers.json").servers[0].publicKey);
   });
+});
+
+it("from 1.1.0, an unverified version is echoed whole, and still shown as unverified", async () => {
+  const version = JSON.parse(
+    readFileSync(join(import.meta.dirname, "1.1.0/unverified-version.json"), "utf8"),
+  );
+  const { output } = await step("in", { version });
+  expect(output.version).toEqual(version);
+  expect(output.metadata).toContainEqual({ name: "verified", value: "false" });
 });
