@@ -32,6 +32,18 @@ for script in contents steps; do
   run_in_archive "$scratch/plain/rootfs.tgz" /bin/sh -s < "test/image/$script.sh"
 done
 
+echo "Arguments that must write no archive"
+# pattern, then the arguments of npm run rootfs
+expect_only_message() {
+  local log
+  log=$(ROOTFS_DIR=$scratch/none npm run --silent rootfs "${@:2}" "${bases[@]}" 2>&1) || true
+  [ ! -e "$scratch/none" ] || fail "an archive was written for: ${*:2}"
+  grep -e "$1" <<< "$log" || fail "expected $1 in: $log"
+}
+expect_only_message '^Usage: npm run rootfs' -- --help
+# npm 12 refuses these by itself.
+for flag in servers defaults platform build-arg; do expect_only_message "error.*--$flag" "--$flag=lost" --; done
+
 echo "A Dockerfile that starts from ours"
 mkdir "$scratch/context"
 cp test/support/nobody.json "$scratch/context/servers.json"
