@@ -58,11 +58,14 @@ describe.concurrent("checks", () => {
   });
 
   it("with punctual, one check sleeps until the slot and emits it", async (context) => {
-    const slot = inSeconds(90).replace(/\d\dZ/, "00Z");
-    const source = { cron: `${new Date(slot).getUTCMinutes()} * * * *`, punctual: true };
+    // Far enough off for the check to begin before it, on a busy cluster too.
+    const slot = inSeconds(150).replace(/\d\dZ/, "00Z");
+    const source = { cron: `${new Date(slot).getUTCMinutes()} * * * *`, punctual: "3m" };
     const pipeline = await startPipeline(context, oneJob(clock(source), TRIGGER));
     const previous = inSeconds(-60);
-    await pipeline.check("--from", `time:${previous}`);
+    context
+      .expect(await pipeline.check("--from", `time:${previous}`))
+      .toMatch(/this check sleeps[\s\S]*^new /m);
     context.expect(Date.now()).toBeGreaterThanOrEqual(Date.parse(slot));
     context.expect(await pipeline.times()).toEqual([previous, slot]);
   });
