@@ -93,7 +93,8 @@ describe.concurrent("checks", () => {
     ];
     async function serve() {
       const server = launch("roughtime-resource", "", { args: ["serve", "--key", key, "--listen", address] });
-      await once(server.child.stdout, "data");
+      const ended = await Promise.race([server.outcome, once(server.child.stdout, "data").then(() => {})]);
+      expect(ended, "serve did not start").toBeUndefined();
       return server;
     }
     const server = await serve();
