@@ -33,7 +33,8 @@ async function startRelay(port: number, delayMs: number): Promise<{ port: number
     const upstream = createSocket("udp4").unref();
     upstream.once("message", (reply) => {
       upstream.close();
-      timers.add(setTimeout(() => relay.send(reply, client.port, client.address), due - performance.now()));
+      const wait = Math.max(0, due - performance.now());
+      timers.add(setTimeout(() => relay.send(reply, client.port, client.address), wait));
     });
     upstream.send(request, port, "127.0.0.1");
   });

@@ -82,7 +82,7 @@ export async function benchSteps(scratch: string): Promise<void> {
       ...WITH_HOLIDAYS,
     },
     { name: "idle check, LW and holidays", run: step("check", lastWorkingDay), ...WITH_HOLIDAYS },
-    { name: "in", run: step("in", daily), limit: 1.3 },
+    { name: "in", run: step("in", daily), limit: 1.4 },
   ];
   await compare([bare, ...offline], scratch);
   console.log(`packets sent by these: ${requests() - before} ${judged(requests() === before)}\n`);

@@ -12,6 +12,7 @@ import { log } from "../output/log.ts";
 import { formatDuration } from "../time/duration.ts";
 import { sleep, tick } from "../time/host.ts";
 import type { Duration } from "../time/instant.ts";
+import { keepFootprintSmall } from "./footprint.ts";
 import { logTime } from "./fresh-time.ts";
 import { debugLog, SOURCE_NAMES, trustFor, warnOfDoubt } from "./servers.ts";
 import type { Source } from "./source.ts";
@@ -36,6 +37,7 @@ async function requirePassed(
 
 /** The text of proof.json. */
 export async function prove(version: Version, source: Source): Promise<string> {
+  keepFootprintSmall();
   const trust = trustFor(source);
   const options = { debug: debugLog(source) };
   const verdict = await drive(measurement(trust), options);

@@ -13,6 +13,7 @@ import { log, warnOf } from "../output/log.ts";
 import { hostNow } from "../time/host.ts";
 import { majorityOf } from "../time/instant.ts";
 import { type Trust, trustOf, voterIn } from "../trust/trust.ts";
+import { keepFootprintSmall } from "./footprint.ts";
 import type { Source } from "./source.ts";
 import type { Servers } from "./watch.ts";
 
@@ -80,6 +81,7 @@ function readingFrom(verdict: Verdict, source: Source, trust: Trust, offersFallb
 
 /** `offersFallback` is false for a step to which the fallback would not apply. */
 export function serversOf(source: Source, offersFallback = true): Servers {
+  keepFootprintSmall();
   const trust = trustFor(source);
   const options = { debug: debugLog(source) };
   return {
