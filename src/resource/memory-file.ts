@@ -15,10 +15,12 @@ import { readIfThere } from "../input/document.ts";
 import { tick } from "../time/host.ts";
 import type { ClockSettings } from "../trust/settings.ts";
 
-const integer = z.pipe(
-  z.string().check(z.regex(/^-?\d{1,20}$/)),
-  z.transform((text: string) => BigInt(text)),
-);
+/** One transform, where a pipe of a string and a pattern would cost every check a millisecond. */
+const integer = z.transform((text: unknown, { issues }) => {
+  if (typeof text === "string" && /^-?\d{1,20}$/.test(text)) return BigInt(text);
+  issues.push({ code: "custom", input: text });
+  return z.NEVER;
+});
 const memorySchema = z.object({
   key: z.string(),
   taken: z.object({ tick: integer, wall: integer }),
@@ -31,9 +33,7 @@ const memorySchema = z.object({
       signers: z.array(z.string()),
     }),
   ),
-  outage: z.optional(
-    z.object({ probes: z.pipe(z.string().check(z.regex(/^\d{1,9}$/)), z.transform(Number)) }),
-  ),
+  outage: z.optional(z.object({ probes: z.pipe(integer, z.transform(Number)) })),
   failed: z.array(z.object({ name: z.string(), at: integer })),
 });
 
@@ -73,7 +73,8 @@ export function readMemory(settings: ClockSettings): Memory | undefined {
   const { data } = z.safeParse(memorySchema, readPrivateJson(pathFor(key)));
   if (data?.key !== key) return undefined;
   const { earliest = 0n, estimate = 0n, latest = 0n } = data.reading ?? {};
-  return earliest <= estimate && estimate <= latest ? data : undefined;
+  const isSound = earliest <= estimate && estimate <= latest && (data.outage?.probes ?? 0) >= 0;
+  return isSound ? data : undefined;
 }
 
 /** Checks may race: each writes a file of its own and renames it, so a reader sees one whole entry. */
