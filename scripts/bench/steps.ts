@@ -7,7 +7,7 @@ import { columns } from "../../src/input/words.ts";
 import { type LoopbackServer, startLoopbackServer } from "../loopback.ts";
 import { judged, median, millisOf, peakOf, type Run, runOf } from "./measure.ts";
 
-const ROUNDS = 41;
+const ROUNDS = 101;
 const MAX_MEGABYTES = 70;
 const WITH_HOLIDAYS = { limit: 4, maxMegabytes: 90 };
 
@@ -16,7 +16,7 @@ interface Case {
   readonly run: Run;
   /** The wait for servers that the case cannot avoid, in ms. */
   readonly network?: number;
-  /** The most that the median may be, as a multiple of bare + `network`. */
+  /** The most that it may take, at the median, as a multiple of bare + `network`. */
   readonly limit?: number;
   readonly maxMegabytes?: number;
 }
@@ -27,14 +27,14 @@ async function compare(cases: readonly Case[], scratch: string): Promise<void> {
   for (let round = 0; round < ROUNDS; round++) {
     for (const [index, { run }] of cases.entries()) samples[index].push(await millisOf(run));
   }
-  const medians = samples.map(median);
   const rows = [["case", "median", "ratio", "to", "limit", "peak memory"]];
   for (const [index, { name, run, network = 0, limit, maxMegabytes = MAX_MEGABYTES }] of cases.entries()) {
-    const ratio = medians[index] / (medians[0] + network);
+    // Each run is set against the bare one of its own round, since a machine's speed wanders.
+    const ratio = median(samples[index].map((millis, round) => millis / (samples[0][round] + network)));
     const peak = await peakOf(run, scratch);
     rows.push([
       name,
-      `${medians[index].toFixed(1)} ms`,
+      `${median(samples[index]).toFixed(1)} ms`,
       ratio.toFixed(2),
       network === 0 ? "bare" : `bare + ${network} ms`,
       limit === undefined ? "" : `${limit} ${judged(ratio <= limit)}`,
