@@ -1,9 +1,8 @@
-import { once } from "node:events";
 import { join } from "node:path";
 import { describe, it } from "vitest";
 import { fly, until } from "../../scripts/concourse/fly.ts";
 import { scratchFolder } from "../support/cleanup.ts";
-import { cli, launch } from "../support/run.ts";
+import { cli, serveWith } from "../support/run.ts";
 import { clock, inSeconds, oneJob, seconds, startPipeline, TRIGGER } from "./pipeline.ts";
 
 const gapsOf = (builds) =>
@@ -91,12 +90,7 @@ describe.concurrent("checks", () => {
     const roughtime_servers = [
       { name: "flaky", address, public_key: (await cli("keygen", key)).stdout.trim() },
     ];
-    async function serve() {
-      const server = launch("roughtime-resource", "", { args: ["serve", "--key", key, "--listen", address] });
-      const ended = await Promise.race([server.outcome, once(server.child.stdout, "data").then(() => {})]);
-      expect(ended, "serve did not start").toBeUndefined();
-      return server;
-    }
+    const serve = () => serveWith(key, address);
     const server = await serve();
     const source = { interval: "1s", roughtime_servers, roughtime_timeout: "3s" };
     const pipeline = await startPipeline(context, oneJob(clock(source, "10s"), TRIGGER));

@@ -51,20 +51,23 @@ export const preloading = (code: string) => ({
 export const hostClockOffBy = (millis: number) =>
   preloading(`const now = Date.now; Date.now = () => now() + ${millis};`);
 
-/** Starts the built `serve` with a new key. */
+/** Starts the built `serve`, and waits for its list. */
+export async function serveWith(key: string, address: string) {
+  const started = launch("roughtime-resource", "", { args: ["serve", "--key", key, "--listen", address] });
+  const first = await Promise.race([once(started.child.stdout, "data"), started.outcome]);
+  if (!Array.isArray(first)) throw new Error(`serve did not start: ${first.stderr}`);
+  return { ...started, list: JSON.parse(first[0]) };
+}
+
+/** The same, with a new key. */
 export async function serve() {
   const key = join(scratchFolder(), "root.key");
   const publicKey = (await cli("keygen", key)).stdout.trim();
-  const started = launch("roughtime-resource", "", {
-    args: ["serve", "--key", key, "--listen", "127.0.0.1:0"],
-  });
-  const [line] = await once(started.child.stdout, "data");
-  const list = JSON.parse(line);
+  const started = await serveWith(key, "127.0.0.1:0");
   return {
     ...started,
     key,
     publicKey,
-    list,
-    port: Number(list.servers[0].addresses[0].address.split(":").at(-1)),
+    port: Number(started.list.servers[0].addresses[0].address.split(":").at(-1)),
   };
 }
