@@ -43,10 +43,9 @@ it("one module reads the host's wall clock, for the skew, the cache, the fallbac
     "cli/now.ts",
     "cli/serve.ts",
     "network/driver.ts",
-    "resource/check.ts",
-    "resource/fresh-time.ts",
     "resource/out.ts",
     "resource/servers.ts",
+    "resource/worker.ts",
     "time/host.ts",
   ]);
 });

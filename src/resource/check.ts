@@ -1,50 +1,57 @@
 import type { Zone } from "luxon";
 import { advance, type Reading, SKEW_LIMIT } from "../clock/reading.ts";
-import { log } from "../output/log.ts";
 import { buildTimetable, type Timetable } from "../schedule/timetable.ts";
 import type { Turn } from "../schedule/turn.ts";
 import { formatDistance, formatDuration } from "../time/duration.ts";
-import { hostNow, sleep, tick } from "../time/host.ts";
 import { type Duration, floorDiv, type Instant, SECOND } from "../time/instant.ts";
 import { formatForPeople, formatRfc3339 } from "../time/rfc3339.ts";
 import { withDefaults } from "../trust/settings.ts";
 import { logTime } from "./fresh-time.ts";
 import { readMemory, writeMemory } from "./memory-file.ts";
+import { type PrivateFiles, TEMPORARY_FILES } from "./private-files.ts";
 import type { Request } from "./request.ts";
 import type { Source } from "./source.ts";
 import { newVersion, type Version } from "./version.ts";
-import { type Worker, waitUntilVouched, watch } from "./watch.ts";
+import { type Watcher, waitUntilVouched, watch } from "./watch.ts";
+import { THIS_WORKER, type Worker } from "./worker.ts";
 
 function whenIs({ at }: Turn, { estimate }: Reading, zone: Zone): string {
   return `${formatForPeople(at, zone)}, ${at > estimate ? formatDistance(at - estimate) : "at the next check"}`;
 }
 
-function thisWorker(source: Source): Worker {
+function watcherFor(source: Source, worker: Worker, files: PrivateFiles): Watcher {
   const settings = withDefaults(source.clock);
   const { zone } = source.schedule;
+  const { now, sleep, log } = worker;
   return {
-    now: hostNow,
+    now,
     sleep,
-    recall: () => readMemory(settings),
-    remember: (memory) => writeMemory(settings, memory),
-    servers: async () => (await import("./servers.ts")).serversOf(source),
+    recall: () => readMemory(settings, files),
+    remember: (memory) => writeMemory(settings, memory, files),
+    servers: () => worker.servers(source),
     report: ({ reading, isCached, decision: { turn } }, nap) => {
-      logTime(reading, zone, { isCached });
+      logTime(reading, zone, { isCached, worker });
       if (nap === undefined || turn === undefined) return;
-      const when = whenIs(turn, advance(reading, tick()), zone);
+      const when = whenIs(turn, advance(reading, now().tick), zone);
       log("next", `${when}; punctual, so this check sleeps for ${formatDuration(nap)} and measures again`);
     },
   };
 }
 
-function logNew(versions: readonly Version[], wait: Duration): void {
+function logNew(versions: readonly Version[], wait: Duration, { log }: Worker): void {
   const times = versions.map(({ fields }) => fields.time);
   const what =
     times.length > 1 ? `${times.length} versions, from ${times[0]} to ${times.at(-1)}` : times.join();
   log("new", what + (wait > 0n ? `, after waiting ${formatDuration(wait)} to be sure that it is due` : ""));
 }
 
-function logNext(timetable: Timetable, last: Instant | undefined, now: Reading, zone: Zone): void {
+function logNext(
+  timetable: Timetable,
+  last: Instant | undefined,
+  now: Reading,
+  zone: Zone,
+  { log }: Worker,
+): void {
   const turn = timetable.schedule(last, now.earliest);
   const held = turn && timetable.heldBy(last, now.earliest);
   if (held) log("held", held);
@@ -55,6 +62,7 @@ function warnOfFuture(
   { instant, fields }: Version,
   { earliest, estimate, latest }: Reading,
   zone: Zone,
+  { log }: Worker,
 ): void {
   if (instant <= latest + SKEW_LIMIT) return;
   const now = formatRfc3339(floorDiv(earliest, SECOND) * SECOND, zone);
@@ -64,14 +72,18 @@ function warnOfFuture(
   );
 }
 
-export async function check({ source, version: previous }: Request): Promise<Version["fields"][]> {
+export async function check(
+  { source, version: previous }: Pick<Request, "source" | "version">,
+  worker = THIS_WORKER,
+  files = TEMPORARY_FILES,
+): Promise<Version["fields"][]> {
   const { zone } = source.schedule;
+  const { log } = worker;
   const timetable = await buildTimetable(source.schedule);
-  const worker = thisWorker(source);
   const rule = { ...source, schedule: timetable.schedule, previous: previous?.instant };
-  const { reading, decision } = await watch(rule, worker);
+  const { reading, decision } = await watch(rule, watcherFor(source, worker, files));
 
-  let now = advance(reading, tick());
+  let now = advance(reading, worker.now().tick);
   const versions = previous ? [previous] : [];
   if (decision.kind === "fire") {
     const wait = decision.turn.at - now.earliest;
@@ -82,18 +94,18 @@ export async function check({ source, version: previous }: Request): Promise<Ver
       now.estimate,
     );
     const fresh = instants.map((instant) => newVersion(instant, zone));
-    logNew(fresh, wait);
+    logNew(fresh, wait, worker);
     if (skipped) log("hint", skipped);
     versions.push(...fresh);
   }
-  logNext(timetable, versions.at(-1)?.instant, now, zone);
+  logNext(timetable, versions.at(-1)?.instant, now, zone, worker);
   if (decision.kind === "uncertain") {
     log(
       "hint",
       "that may have passed, but the servers are too uncertain to vouch for it soon, so it is left to a later check.",
     );
   }
-  if (previous) warnOfFuture(previous, now, zone);
+  if (previous) warnOfFuture(previous, now, zone, worker);
   for (const hint of timetable.hints(now.estimate)) log("hint", hint);
   return versions.map(({ fields }) => fields);
 }

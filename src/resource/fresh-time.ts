@@ -10,29 +10,25 @@ import {
   uncertaintyOf,
 } from "../clock/reading.ts";
 import { listed } from "../input/words.ts";
-import { log } from "../output/log.ts";
 import { formatDuration } from "../time/duration.ts";
-import { hostNow } from "../time/host.ts";
 import { formatForPeople } from "../time/rfc3339.ts";
 import type { Source } from "./source.ts";
+import { THIS_WORKER } from "./worker.ts";
 
-/** The network code is loaded only now, since most runs never need it. */
-export async function freshTime(source: Source): Promise<Reading> {
-  const { measure, readingFrom } = (await import("./servers.ts")).serversOf(source);
+export async function freshTime(source: Source, worker = THIS_WORKER): Promise<Reading> {
+  const { measure, readingFrom } = await worker.servers(source);
   return readingFrom(await measure([]));
 }
 
 /** Verified time or a refusal, whatever `roughtime_fallback` says. */
-export async function verifiedTime(source: Source): Promise<Reading> {
-  const { measure, readingFrom } = (await import("./servers.ts")).serversOf(
-    { ...source, fallback: "fail" },
-    false,
-  );
-  return readingFrom(await measure([]));
+export async function verifiedTime(source: Source, worker = THIS_WORKER): Promise<Reading> {
+  const { measure, verifiedReadingFrom } = await worker.servers(source);
+  return verifiedReadingFrom(await measure([]));
 }
 
-export function logTime(reading: Reading, zone: Zone, { isCached = false } = {}): void {
-  const host = hostNow();
+export function logTime(reading: Reading, zone: Zone, { isCached = false, worker = THIS_WORKER } = {}): void {
+  const { log } = worker;
+  const host = worker.now();
   const now = advance(reading, host.tick);
   const time = formatForPeople(now.estimate, zone);
   if (!isVerified(reading)) {

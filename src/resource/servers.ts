@@ -9,13 +9,30 @@ import { dissentersOf } from "../diagnosis/rows.ts";
 import { listed } from "../input/words.ts";
 import { drive } from "../network/driver.ts";
 import type { Debug } from "../network/tools.ts";
-import { log, warnOf } from "../output/log.ts";
+import { log } from "../output/log.ts";
 import { hostNow } from "../time/host.ts";
 import { majorityOf } from "../time/instant.ts";
 import { type Trust, trustOf, voterIn } from "../trust/trust.ts";
 import { keepFootprintSmall } from "./footprint.ts";
 import type { Source } from "./source.ts";
-import type { Servers } from "./watch.ts";
+import type { Worker } from "./worker.ts";
+
+export interface Servers {
+  /** `askLast` names the servers that have lately failed. */
+  readonly measure: (askLast: readonly string[]) => Promise<Verdict>;
+  readonly probe: (number: number) => Promise<Verdict>;
+  /** The agreed time, or the host's where the fallback applies. Otherwise it throws the refusal. */
+  readonly readingFrom: (verdict: Verdict) => Reading;
+  /** The same, for a step to which the fallback never applies. */
+  readonly verifiedReadingFrom: (verdict: Verdict) => Reading;
+}
+
+/** What asking needs of the machine. */
+export interface Network extends Pick<Worker, "now" | "log"> {
+  readonly drive: typeof drive;
+}
+
+const THIS_NETWORK: Network = { drive, now: hostNow, log };
 
 export const SOURCE_NAMES: SettingNames = {
   servers: "roughtime_servers",
@@ -27,18 +44,22 @@ export const SOURCE_NAMES: SettingNames = {
 const FALLBACK_OFFER =
   "To run on the host's unverified clock whenever too few servers answer, set roughtime_fallback: host.";
 
-export function trustFor(source: Source): Trust {
+export function trustFor(source: Source, { log } = THIS_NETWORK): Trust {
   const trust = trustOf(source.clock, source.quorumName);
-  warnOf(trust.warnings);
+  for (const warning of trust.warnings) log("warning", warning);
   return trust;
 }
 
-export function debugLog(source: Source): Debug | undefined {
+export function debugLog(source: Source, { log } = THIS_NETWORK): Debug | undefined {
   return source.debug ? (line) => log("debug", line) : undefined;
 }
 
 /** Names the servers that were outvoted, and says so if the winners are few and far from the host. */
-export function warnOfDoubt(verdict: Verdict & { kind: "agreed" }, trust: Trust): void {
+export function warnOfDoubt(
+  verdict: Verdict & { kind: "agreed" },
+  trust: Trust,
+  { now, log } = THIS_NETWORK,
+): void {
   const names = dissentersOf(verdict).map(({ name, offset }) => `${name} (${formatOffset(offset)})`);
   if (names.length > 0) {
     log(
@@ -47,7 +68,7 @@ export function warnOfDoubt(verdict: Verdict & { kind: "agreed" }, trust: Trust)
     );
   }
   const { length } = verdict.tally.group;
-  if (length < majorityOf(trust.operators) && hostSkew(verdict.reading, hostNow()).excess > SKEW_LIMIT) {
+  if (length < majorityOf(trust.operators) && hostSkew(verdict.reading, now()).excess > SKEW_LIMIT) {
     log(
       "warning",
       `only ${length} of ${trust.operators} ${voterIn(trust)}s vouch for a time that is far from this host's. \`roughtime-resource now\` shows why the others do not.`,
@@ -61,32 +82,41 @@ function objectionIn(fallback: Exclude<Fallback, { kind: "allowed" }>): string {
     : `the signed reply of ${fallback.reply.route.server.name} puts the host's clock ${formatOffset(fallback.offset)}`;
 }
 
-function readingFrom(verdict: Verdict, source: Source, trust: Trust, offersFallback: boolean): Reading {
-  if (verdict.kind === "agreed") {
-    warnOfDoubt(verdict, trust);
+export function serversFor(source: Source, network: Network): Servers {
+  const trust = trustFor(source, network);
+  const options = { debug: debugLog(source, network) };
+  const refusal = (verdict: Verdict & { kind: "refused" }, ...more: string[]): Error =>
+    noQuorum(verdict, trust, { names: SOURCE_NAMES, more });
+
+  const verifiedReadingFrom = (verdict: Verdict): Reading => {
+    if (verdict.kind === "refused") throw refusal(verdict);
+    warnOfDoubt(verdict, trust, network);
     return verdict.reading;
-  }
-  const { fallback } = verdict;
-  const refusal = (...more: string[]): Error => noQuorum(verdict, trust, { names: SOURCE_NAMES, more });
-  if (source.fallback === "fail")
-    throw fallback.kind === "allowed" && offersFallback ? refusal(FALLBACK_OFFER) : refusal();
-  if (fallback.kind !== "allowed")
-    throw refusal(`roughtime_fallback: host does not apply, because ${objectionIn(fallback)}.`);
-  log(
-    "warning",
-    `using the host's clock, unverified (roughtime_fallback: host), because there is ${refusal().message}`,
-  );
-  return fallback.reading;
+  };
+
+  const readingFrom = (verdict: Verdict): Reading => {
+    if (verdict.kind === "agreed") return verifiedReadingFrom(verdict);
+    const { fallback } = verdict;
+    if (source.fallback === "fail")
+      throw fallback.kind === "allowed" ? refusal(verdict, FALLBACK_OFFER) : refusal(verdict);
+    if (fallback.kind !== "allowed")
+      throw refusal(verdict, `roughtime_fallback: host does not apply, because ${objectionIn(fallback)}.`);
+    network.log(
+      "warning",
+      `using the host's clock, unverified (roughtime_fallback: host), because there is ${refusal(verdict).message}`,
+    );
+    return fallback.reading;
+  };
+
+  return {
+    measure: (askLast) => network.drive(measurement(trust, { askLast }), options),
+    probe: (number) => network.drive(probe(trust, number), options),
+    readingFrom,
+    verifiedReadingFrom,
+  };
 }
 
-/** `offersFallback` is false for a step to which the fallback would not apply. */
-export function serversOf(source: Source, offersFallback = true): Servers {
+export function realServers(source: Source): Servers {
   keepFootprintSmall();
-  const trust = trustFor(source);
-  const options = { debug: debugLog(source) };
-  return {
-    measure: (askLast) => drive(measurement(trust, { askLast }), options),
-    probe: (number) => drive(probe(trust, number), options),
-    readingFrom: (verdict) => readingFrom(verdict, source, trust, offersFallback),
-  };
+  return serversFor(source, THIS_NETWORK);
 }

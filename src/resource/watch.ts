@@ -1,6 +1,5 @@
 // How a check learns whether a version is due: from memory, a probe or a measurement. It does no I/O of its own,
 // so the simulation runs it as it is.
-import type { Verdict } from "../clock/agreement.ts";
 import {
   afterMeasuring,
   cachedReading,
@@ -12,25 +11,17 @@ import {
 } from "../clock/memory.ts";
 import { advance, type Reading, tickVouchingFor } from "../clock/reading.ts";
 import type { Schedule } from "../schedule/turn.ts";
-import type { Now } from "../time/host.ts";
 import type { Duration, Instant } from "../time/instant.ts";
 import { type Decision, decide, napBefore } from "./edge.ts";
+import type { Servers } from "./servers.ts";
 import type { Source } from "./source.ts";
+import type { Worker } from "./worker.ts";
 
 /** Three naps reach a turn on the worst clock. The limit is for servers whose time stands still. */
 const MAX_NAPS = 5;
 
-export interface Servers {
-  readonly measure: (askLast: readonly string[]) => Promise<Verdict>;
-  readonly probe: (number: number) => Promise<Verdict>;
-  /** The agreed time, or the host's where the fallback applies. Otherwise it throws the refusal. */
-  readonly readingFrom: (verdict: Verdict) => Reading;
-}
-
-/** The machine that a check runs on. */
-export interface Worker {
-  readonly now: () => Now;
-  readonly sleep: (duration: Duration) => Promise<void>;
+/** What watching needs of the machine, for one source. */
+export interface Watcher extends Pick<Worker, "now" | "sleep"> {
   readonly recall: () => Memory | undefined;
   readonly remember: (memory: Memory) => void;
   readonly servers: () => Promise<Servers>;
@@ -52,7 +43,7 @@ export interface Assessment {
 /** Memory and probes can only say that nothing is due. Every new version rests on a full, fresh measurement. */
 async function assess(
   { schedule, previous, cache, fallback, punctual }: Watch,
-  worker: Worker,
+  worker: Watcher,
 ): Promise<Assessment> {
   const by = (reading: Reading, isCached = false): Assessment => ({
     reading,
@@ -85,7 +76,7 @@ async function assess(
 }
 
 /** Gives the assessment that stands. With `punctual`, it sleeps toward a turn that is near, and assesses again. */
-export async function watch(rule: Watch, worker: Worker): Promise<Assessment> {
+export async function watch(rule: Watch, worker: Watcher): Promise<Assessment> {
   for (let naps = 0; ; naps++) {
     const assessment = await assess(rule, worker);
     const { decision, reading } = assessment;
@@ -100,7 +91,11 @@ export async function watch(rule: Watch, worker: Worker): Promise<Assessment> {
 }
 
 /** Sleeps until the reading vouches that `moment` has passed, and gives it as it is then. */
-export async function waitUntilVouched(moment: Instant, reading: Reading, worker: Worker): Promise<Reading> {
+export async function waitUntilVouched(
+  moment: Instant,
+  reading: Reading,
+  worker: Pick<Worker, "now" | "sleep">,
+): Promise<Reading> {
   const due = tickVouchingFor(reading, moment);
   for (let now = worker.now().tick; ; now = worker.now().tick) {
     if (now >= due) return advance(reading, now);

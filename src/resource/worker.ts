@@ -1,0 +1,22 @@
+// The machine that a step runs on. A step is handed it, so the simulation runs the same step on one of its own.
+import { log } from "../output/log.ts";
+import { hostNow, type Now, sleep } from "../time/host.ts";
+import type { Duration } from "../time/instant.ts";
+import type { Servers } from "./servers.ts";
+import type { Source } from "./source.ts";
+
+export interface Worker {
+  readonly now: () => Now;
+  /** On the monotonic clock. */
+  readonly sleep: (ticks: Duration) => Promise<void>;
+  readonly log: typeof log;
+  readonly servers: (source: Source) => Promise<Servers>;
+}
+
+export const THIS_WORKER: Worker = {
+  now: hostNow,
+  sleep,
+  log,
+  // The network code is loaded only now, since most runs never need it.
+  servers: async (source) => (await import("./servers.ts")).realServers(source),
+};
