@@ -1,4 +1,5 @@
 # A throwaway Concourse. Sourced by bash, in the project's root. It builds the image, and removes all else on exit.
+# A cluster that is up no longer uses the engine's store, so another may then be started beside it.
 
 refuse() { echo "error: $*" >&2; exit 1; }
 
@@ -28,10 +29,11 @@ clean_up() {
   container_cgroups | grep -Fvx "$earlier_cgroups" | xargs -r rmdir 2> /dev/null
   find /sys/fs/cgroup -type d -name garden -exec rmdir {} + 2> /dev/null
   rm -r "$scratch"
-  tidy_images
+  [ -z "$is_building" ] || tidy_images
 }
 
 namespaces=
+is_building=yes
 earlier_cgroups=$(container_cgroups)
 scratch=$(mktemp -d)
 trap clean_up EXIT
@@ -53,6 +55,9 @@ make_servers() {
 # A command; runs it beside a cluster whose worker has the types in $scratch/types/current.
 with_cluster() {
   local status=0
+  tidy_images
+  is_building=
+  echo "Starting the cluster"
   # In the background, so that a signal is handled at once. With no other variable, such as a proxy or a flag of Concourse's.
   env -i PATH="$PATH" TERM="${TERM:-dumb}" CONCOURSE_HOME="$CONCOURSE_HOME" SCRATCH="$scratch" \
     setpriv --pdeathsig KILL unshare --net --mount --ipc --pid --mount-proc --kill-child \
