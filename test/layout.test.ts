@@ -7,6 +7,7 @@ const LAYERS = [
   "bin",
   "index.ts",
   "cli",
+  "pipeline",
   "resource",
   "evidence",
   "diagnosis",

@@ -67,7 +67,7 @@ export async function runScenario(
     roughtime_servers: listOf(scenario),
   });
   const trust = trustOf(source.clock, "roughtime_quorum");
-  const { schedule, yieldOf } = await buildTimetable(source.schedule);
+  const { schedule, versionsToEmit } = await buildTimetable(source.schedule);
   const machine = new Machine(scenario.start, scenario.wallError);
   machine.slew(dice.pick(scenario.rates));
   const trace =
@@ -143,7 +143,7 @@ export async function runScenario(
       const { reading, decision } = await watch({ ...source, schedule, previous }, worker);
       if (decision.kind === "fire") {
         const { estimate } = await waitUntilVouched(decision.turn.at, reading, worker);
-        check.versions.push(...(await yieldOf(previous, decision.turn, estimate)).versions);
+        check.versions.push(...(await versionsToEmit(previous, decision.turn, estimate)).versions);
         trace?.(`  emits ${check.versions.map((version) => formatRfc3339(version, UTC)).join(", ")}`);
       }
     } catch (error) {

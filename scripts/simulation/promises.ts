@@ -2,7 +2,8 @@
 import type { Verdict } from "../../src/clock/agreement.ts";
 import type { Reply } from "../../src/clock/protocol.ts";
 import { contradictionsIn } from "../../src/roughtime/chain.ts";
-import { abs, type Duration, MILLISECOND, majorityOf, max, SECOND } from "../../src/time/instant.ts";
+import { abs, type Duration, MILLISECOND, max, SECOND } from "../../src/time/instant.ts";
+import { smallestMajority } from "../../src/trust/settings.ts";
 import type { Trust } from "../../src/trust/trust.ts";
 import { isCutOff, type Recording } from "./network.ts";
 import { operatorOf, type Scenario, type SimulatedServer } from "./scenario.ts";
@@ -136,7 +137,7 @@ export function holdMeasurement(
     promptOf(recording, scenario).filter(({ radius }) => radius <= trust.maxRadius),
   ).size;
   const enough =
-    liarsOf(scenario).size === 0 ? trust.quorum : Math.max(trust.quorum, majorityOf(trust.operators));
+    liarsOf(scenario).size === 0 ? trust.quorum : Math.max(trust.quorum, smallestMajority(trust.operators));
   if (able >= enough && BigInt(trust.servers.length + 1) * 300n * MILLISECOND < trust.timeout)
     hold("dead and slow servers, and a minority of liars, do not stop it", verdict.kind === "agreed");
   if (isHealthy(recording, setting) && abs(began.wall - began.truth) < 9n * SECOND)

@@ -2,7 +2,7 @@ import { Command, CommanderError } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { logError } from "../output/log.ts";
 import { EXIT } from "../output/result.ts";
-import { addNext } from "./next.ts";
+import { addNext } from "./next/next.ts";
 import { addNow } from "./now.ts";
 import { guardRepeatedFlags } from "./options.ts";
 import { addKeygen, addServe } from "./serve.ts";

@@ -1,7 +1,8 @@
 // The whole rule of agreement: who has a vote, what time a group vouches for, when that is believed, and when
 // the host's clock may stand in. `measurement.ts` asks servers until this rule is met.
 import type { Now, Tick } from "../time/host.ts";
-import { type Duration, type Instant, majorityOf, max, min, ranked, SECOND } from "../time/instant.ts";
+import { type Duration, type Instant, max, min, ranked, SECOND } from "../time/instant.ts";
+import { smallestMajority } from "../trust/settings.ts";
 import type { Trust } from "../trust/trust.ts";
 import { type Inquiry, isAbsent } from "./inquiry.ts";
 import type { Reply } from "./protocol.ts";
@@ -92,7 +93,7 @@ export function readingOfGroup(group: readonly Vote[]): Reading {
       group.map((vote) => vote[bound]),
       place,
     );
-  const majority = majorityOf(group.length);
+  const majority = smallestMajority(group.length);
   const earliest = rank("earliest", group.length - majority + 1);
   const latest = rank("latest", majority);
   const estimate = min(max(rank("estimate", Math.ceil(group.length / 2)), earliest), latest);
@@ -143,7 +144,7 @@ export function shortfallOf(
   const tried = inquiries.filter((each) => hadItsTry(each, progress, timeout)).map(({ server }) => server);
   const untried = servers.filter((server) => !tried.includes(server));
   // Nobody can outvote a majority, but its own operators' other keys can still spoil its votes.
-  if (tally.group.length >= majorityOf(operators)) {
+  if (tally.group.length >= smallestMajority(operators)) {
     const maySpoil = untried.some(({ operator }) => tally.group.some((vote) => vote.operator === operator));
     return maySpoil && woke < deadline ? "unsettled" : undefined;
   }

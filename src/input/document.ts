@@ -16,11 +16,43 @@ export interface Document {
   readonly text: string;
 }
 
-function decode(bytes: Buffer): string | undefined {
-  const mark = bytes.toString("hex", 0, 2);
-  if (mark !== "fffe" && mark !== "feff") return isUtf8(bytes) ? bytes.toString() : undefined;
-  if (bytes.length % 2 !== 0) return undefined;
-  return (mark === "feff" ? bytes.swap16() : bytes).toString("utf16le");
+/** Without a byte-order mark, the zeros beside the first character tell (YAML 1.2 §5.2). */
+function guessEncoding(bytes: Buffer): string {
+  const start = bytes.toString("hex", 0, 4);
+  if (/^0000(feff|00)/.test(start)) return "utf-32be";
+  if (/^(fffe|..00)0000/.test(start)) return "utf-32le";
+  if (/^(feff|00)/.test(start)) return "utf-16be";
+  if (/^(fffe|..00)/.test(start)) return "utf-16le";
+  // Code pages agree on ASCII, so a wrong guess can garble a word, but no date, time or key.
+  return isUtf8(bytes) || start.startsWith("efbbbf") ? "utf-8" : "windows-1252";
+}
+
+function decode(bytes: Buffer, encoding: string): string {
+  if (encoding === "utf-8") return bytes.toString();
+  if (!encoding.startsWith("utf-32")) return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  const points = Array.from({ length: Math.ceil(bytes.length / 4) }, (_, index) =>
+    encoding === "utf-32le" ? bytes.readUint32LE(4 * index) : bytes.readUint32BE(4 * index),
+  );
+  return points.map((point) => String.fromCodePoint(point)).join("");
+}
+
+/** Text in whatever encoding an editor saved it, for files that people write by hand. */
+export function decodeLoosely(name: string, bytes: Buffer): Document {
+  let text: string | undefined;
+  try {
+    text = decode(bytes, guessEncoding(bytes));
+  } catch {}
+  if (text === undefined || text.includes("\0"))
+    throw new Failure(`${name} is cut short, or is not text. Save it as UTF-8.`);
+  const lines = text.includes("\n") ? text : text.replaceAll("\r", "\n");
+  return { name, text: lines.replace(/^\ufeff+/, "") };
+}
+
+/** What a program wrote is taken only where there is nothing to guess. */
+function decodeStrictly(name: string, bytes: Buffer): Document {
+  if (/^(fffe(?!0000)|feff)/.test(bytes.toString("hex", 0, 4)) || (isUtf8(bytes) && !bytes.includes(0)))
+    return decodeLoosely(name, bytes);
+  throw new Failure(`${name} is neither UTF-8 nor UTF-16 with a byte-order mark. Save it as UTF-8.`);
 }
 
 export function unreadable(name: string, error: unknown): Failure {
@@ -46,28 +78,14 @@ function readWithin(limit: number, name: string, read: (most: number) => Buffer)
   return bytes;
 }
 
-function documentOf(name: string, bytes: Buffer): Document {
-  const text = decode(bytes);
-  if (text === undefined || text.includes("\0")) {
-    throw new Failure(`${name} is neither UTF-8 nor UTF-16 with a byte-order mark. Save it as UTF-8.`);
-  }
-  const lines = text.includes("\n") ? text : text.replaceAll("\r", "\n");
-  return { name, text: lines.replace(/^\ufeff+/, "") };
-}
-
 export function readBytes(name: string, bytes: Uint8Array): Document {
-  // A copy, since decoding may swap them in place.
-  return documentOf(
-    name,
-    readWithin(MAX_BYTES, name, () => Buffer.from(bytes)),
-  );
+  if (bytes.length > MAX_BYTES) throw tooLarge(name);
+  return decodeStrictly(name, Buffer.from(bytes));
 }
 
 export function readStdin(limit = MAX_BYTES): Document {
-  return documentOf(
-    "stdin",
-    readWithin(limit, "stdin", (most) => readUpTo(STDIN, most)),
-  );
+  const bytes = readWithin(limit, "stdin", (most) => readUpTo(STDIN, most));
+  return decodeStrictly("stdin", bytes);
 }
 
 /** A file's bytes, for a reader that must look at them before they are text. */
@@ -76,7 +94,7 @@ export function readRawFile(path: string, name = quote(path), limit = MAX_BYTES)
 }
 
 export function readFile(path: string, name = quote(path), limit = MAX_BYTES): Document {
-  return documentOf(name, readRawFile(path, name, limit));
+  return decodeStrictly(name, readRawFile(path, name, limit));
 }
 
 /** One of the system's files, which a host may lack. */

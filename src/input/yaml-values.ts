@@ -1,11 +1,26 @@
 // From a parser's events to the values that Concourse would store.
-import { EVENT_ID, type Event, getScalarValue, SCALAR_STYLE } from "js-yaml";
-import { refuseDeepNesting } from "./document.ts";
+import {
+  boolYaml11Tag,
+  EVENT_ID,
+  type Event,
+  floatCoreTag,
+  getScalarValue,
+  intCoreTag,
+  intYaml11Tag,
+  NOT_RESOLVED,
+  nullYaml11Tag,
+  SCALAR_STYLE,
+  type ScalarEvent,
+} from "js-yaml";
+import { type Document, refuseDeepNesting } from "./document.ts";
 import { Failure } from "./failure.ts";
 import { isMapping } from "./schema.ts";
 import { quote } from "./words.ts";
-import type { Yaml } from "./yaml.ts";
-import { scalarOf } from "./yaml-scalar.ts";
+
+/** A document's text, and the events that point into it. */
+export interface Yaml extends Document {
+  readonly events: readonly Event[];
+}
 
 /** Where a value stands in the text. A collection starts at its key, and a root after the document before. */
 export interface Place {
@@ -34,6 +49,23 @@ interface Composition {
 
 /** Above what `fly` takes, and far below what an alias bomb needs. */
 const MAX_ALIASED_VALUES = 5_000_000;
+
+const SCALAR_TAGS = [nullYaml11Tag, boolYaml11Tag, intYaml11Tag, intCoreTag, floatCoreTag];
+
+/** Concourse reads YAML 1.1, in which 0700 is a number, but leaves 19:00 and dates as text. */
+function parseScalar(text: string, event: ScalarEvent): unknown {
+  const typed = getScalarValue(text, event);
+  const isText =
+    event.tagStart < 0
+      ? event.style !== SCALAR_STYLE.PLAIN
+      : !/^!!(null|bool|int|float)$/.test(text.slice(event.tagStart, event.tagEnd));
+  if (isText || typed.includes(":")) return typed;
+  for (const tag of SCALAR_TAGS) {
+    const value = tag.resolve(typed, false, tag.tagName);
+    if (value !== NOT_RESOLVED) return value;
+  }
+  return typed;
+}
 
 /** What a `<<` brings, the earlier of a list last so that it wins. Nothing if it is not keys and values. */
 function mergedEntries(value: unknown): [string, unknown][] | undefined {
@@ -105,7 +137,7 @@ export function compose(
     let value: unknown;
     if (event.type === EVENT_ID.SCALAR) {
       end = Math.max(end, event.valueEnd);
-      value = revise(scalarOf(text, event), {
+      value = revise(parseScalar(text, event), {
         key,
         start: event.valueStart < 0 ? end : event.valueStart,
         end,

@@ -1,15 +1,9 @@
 // Reads YAML as Concourse does. The parser gives events, since a tree of a large pipeline takes gigabytes.
-import { EVENT_ID, type Event, parseEvents, SCALAR_STYLE, YAMLException } from "js-yaml";
-import { type Document, readRawFile } from "./document.ts";
-import { decodeLoosely } from "./encoding.ts";
+import { EVENT_ID, parseEvents, SCALAR_STYLE, YAMLException } from "js-yaml";
+import { type Document, decodeLoosely, readRawFile } from "./document.ts";
 import { Failure } from "./failure.ts";
 import { printable, quote } from "./words.ts";
-import { compose, type RepeatedKey } from "./yaml-values.ts";
-
-/** A document's text, and the events that point into it. */
-export interface Yaml extends Document {
-  readonly events: readonly Event[];
-}
+import { compose, type RepeatedKey, type Yaml } from "./yaml-values.ts";
 
 const SYNTAX_FIX = "Check the indentation, and quote values that start with * or @.";
 

@@ -88,7 +88,7 @@ export async function check(
   if (decision.kind === "fire") {
     const wait = decision.turn.at - now.earliest;
     now = await waitUntilVouched(decision.turn.at, reading, worker);
-    const { versions: instants, skipped } = await timetable.yieldOf(
+    const { versions: instants, skipped } = await timetable.versionsToEmit(
       rule.previous,
       decision.turn,
       now.estimate,

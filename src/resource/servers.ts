@@ -11,7 +11,7 @@ import { drive } from "../network/driver.ts";
 import type { Debug } from "../network/tools.ts";
 import { log } from "../output/log.ts";
 import { hostNow } from "../time/host.ts";
-import { majorityOf } from "../time/instant.ts";
+import { smallestMajority } from "../trust/settings.ts";
 import { type Trust, trustOf, voterIn } from "../trust/trust.ts";
 import { keepFootprintSmall } from "./footprint.ts";
 import type { Source } from "./source.ts";
@@ -68,7 +68,7 @@ export function warnOfDoubt(
     );
   }
   const { length } = verdict.tally.group;
-  if (length < majorityOf(trust.operators) && hostSkew(verdict.reading, now()).excess > SKEW_LIMIT) {
+  if (length < smallestMajority(trust.operators) && hostSkew(verdict.reading, now()).excess > SKEW_LIMIT) {
     log(
       "warning",
       `only ${length} of ${trust.operators} ${voterIn(trust)}s vouch for a time that is far from this host's. \`roughtime-resource now\` shows why the others do not.`,

@@ -4,8 +4,13 @@ import { Failure } from "../input/failure.ts";
 import { partitionKeys, unknownKeyWarnings } from "../input/keys.ts";
 import { type Fields, flag, parseFields, type Schema } from "../input/schema.ts";
 import { nearest, quote } from "../input/words.ts";
-import { SCHEDULE_FIELDS, scheduleOf } from "../schedule/fields.ts";
-import { refuseConflicts, type ScheduleSettings } from "../schedule/settings.ts";
+import {
+  RUN_FIELDS,
+  resolveSchedule,
+  type ScheduleSettings,
+  SLOT_FIELDS,
+  WINDOW_FIELDS,
+} from "../schedule/settings.ts";
 import { durationSchema } from "../time/duration.ts";
 import { type Duration, MINUTE, SECOND } from "../time/instant.ts";
 import { usesNodeRules } from "../time/location.ts";
@@ -40,16 +45,24 @@ function punctual(): Schema<Duration> {
   return z.union([byFlag, length], { error: PUNCTUAL_FIX });
 }
 
-const SOURCE_FIELDS = {
-  ...SCHEDULE_FIELDS,
-  ...ROUGHTIME_FIELDS,
-  punctual,
-  label: z.unknown,
-  debug: flag,
-} satisfies Fields;
+/** Every key, by what it decides. From this `next` knows what a `((var))` in a key hides. */
+const KEY_TABLE = {
+  /** Which time is open. */
+  windows: WINDOW_FIELDS,
+  /** Where in open time the runs fall. */
+  slots: SLOT_FIELDS,
+  /** What a first check, or a late one, emits. */
+  runs: RUN_FIELDS,
+  /** Nothing that `next` shows. */
+  other: { ...ROUGHTIME_FIELDS, punctual, label: z.unknown, debug: flag },
+} satisfies Record<string, Fields>;
 
-export const SCHEDULE_KEYS: readonly string[] = Object.keys(SCHEDULE_FIELDS);
+const SOURCE_FIELDS = { ...KEY_TABLE.windows, ...KEY_TABLE.slots, ...KEY_TABLE.runs, ...KEY_TABLE.other };
 export const SOURCE_KEYS: readonly string[] = Object.keys(SOURCE_FIELDS);
+
+export function keysDeciding(...groups: (keyof typeof KEY_TABLE)[]): string[] {
+  return groups.flatMap((group) => Object.keys(KEY_TABLE[group]));
+}
 
 /** Unknown keys are ignored, but for those that would silently leave a user unprotected. */
 function refuseRisky(typed: Record<string, unknown>, unknown: readonly string[]): void {
@@ -70,8 +83,7 @@ export function parseSource(typed: Record<string, unknown>, defaults: Defaults =
   refuseRisky(typed, unknown);
   const own = parseFields(SOURCE_FIELDS, known, "");
   const keys = { ...defaults, ...own };
-  const schedule = scheduleOf(keys);
-  refuseConflicts(schedule);
+  const schedule = resolveSchedule(keys);
 
   const warnings = unknownKeyWarnings("source", unknown, SOURCE_KEYS);
   if (usesNodeRules(schedule.zone)) {

@@ -1,7 +1,7 @@
 // Which slots a check emits when several have passed, and what it says of the rest.
 import { counted } from "../input/words.ts";
 import { type Instant, max } from "../time/instant.ts";
-import type { ClosedTime } from "./closed.ts";
+import type { ClosedTime } from "./closed/closures.ts";
 import { type Series, slotAtOrBefore } from "./series.ts";
 import type { ScheduleSettings } from "./settings.ts";
 import { MAX_BACKLOG } from "./slots.ts";

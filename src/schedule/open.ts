@@ -4,10 +4,9 @@ import { dayOf, WEEKDAY_NAMES, weekdayOf } from "../time/calendar.ts";
 import { formatDuration } from "../time/duration.ts";
 import { DAY, type Duration, END_OF_TIME, type Instant, MINUTE, max, min } from "../time/instant.ts";
 import { formatForPeople } from "../time/rfc3339.ts";
-import { type ClosedTime, closedTimeOf, searchLimit } from "./closed.ts";
-import { describeClosure } from "./closure.ts";
+import { type ClosedTime, describeClosure, searchLimit } from "./closed/closures.ts";
+import { buildClosedTime, type ExceptList } from "./closed/except.ts";
 import { EVERY_DAY, type Weekdays } from "./days.ts";
-import type { ExceptList } from "./except.ts";
 import type { ScheduleSettings } from "./settings.ts";
 import { type Span, windowOf, windowOn } from "./window.ts";
 
@@ -98,13 +97,13 @@ function whyClosed(settings: ScheduleSettings, closed: ClosedTime, instant: Inst
 }
 
 /** `interval` plays no part, and `days` tests the day on which a window opens. `extra` closes more time. */
-export async function openTimeOf(settings: ScheduleSettings, extra?: ExceptList): Promise<OpenTime> {
+export async function buildOpenTime(settings: ScheduleSettings, extra?: ExceptList): Promise<OpenTime> {
   if (settings.cron !== undefined) {
     throw new Failure(
       `a source with ${settings.cron.key} has slots, and no windows to be open in. Write start, stop and days in its place.`,
     );
   }
-  const closed = await closedTimeOf(settings, extra);
+  const closed = await buildClosedTime(settings, extra);
   return {
     next: (from, length = 0n) => nextOpening(settings, closed, from, length),
     whyClosed: (instant) => whyClosed(settings, closed, instant),

@@ -2,8 +2,9 @@
 
 import { sha256 } from "@noble/hashes/sha2.js";
 import type { Zone } from "luxon";
+import { countBefore } from "../time/bisect.ts";
 import { type Day, dayOf } from "../time/calendar.ts";
-import { countPassed, type Duration, type Instant } from "../time/instant.ts";
+import type { Duration, Instant } from "../time/instant.ts";
 
 /** One day's slots, ascending. They are computed on demand, since a day may have 86,400. */
 export interface DaySlots {
@@ -37,7 +38,7 @@ function nearestSlot(series: Series, instant: Instant, direction: Direction): Sl
   let day = series.seekDay(dayOf(series.zone, instant) - direction, direction);
   for (; ; day = series.seekDay(day + direction, direction)) {
     const slots = series.slotsOn(day);
-    const index = countPassed(slots.count, (each) => slots.at(each) <= instant) - (direction === 1 ? 0 : 1);
+    const index = countBefore(slots.count, (each) => slots.at(each) <= instant) - (direction === 1 ? 0 : 1);
     if (index >= 0 && index < slots.count) return { at: slots.at(index), close: slots.close };
   }
 }

@@ -1,19 +1,19 @@
 // From the schedule keys of a source to all that a check asks of them. Each part loads only if it is used.
 import type { Instant } from "../time/instant.ts";
 import { formatForPeople } from "../time/rfc3339.ts";
-import type { ClosedTime } from "./closed.ts";
-import { hintsFor } from "./hints.ts";
+import type { ClosedTime } from "./closed/closures.ts";
+import { hintsFor } from "./hints/timer.ts";
 import type { Series } from "./series.ts";
 import type { ScheduleSettings } from "./settings.ts";
 import { slotSchedule } from "./slots.ts";
 import { stockSchedule } from "./stock.ts";
-import { type Schedule, type Turn, versionOf, type Yield } from "./turn.ts";
+import { type Schedule, type Turn, versionForTurn, type Yield } from "./turn.ts";
 import { windowOf } from "./window.ts";
 
 export interface Timetable {
   readonly schedule: Schedule;
   /** What a turn that is due yields to a check at `now`. */
-  readonly yieldOf: (previous: Instant | undefined, turn: Turn, now: Instant) => Promise<Yield>;
+  readonly versionsToEmit: (previous: Instant | undefined, turn: Turn, now: Instant) => Promise<Yield>;
   /** The closed time that is in force at `from`, or that puts the next turn off, in words. */
   readonly heldBy: (previous: Instant | undefined, from: Instant) => string | undefined;
   /** Why `schedule` gives no turn, when it gives none. */
@@ -25,7 +25,7 @@ export interface Timetable {
 async function seriesOf(settings: ScheduleSettings, closed: ClosedTime | undefined): Promise<Series[]> {
   const { cron, spread, zone, align } = settings;
   if (cron !== undefined)
-    return (await import("./cron.ts")).cronSeries(cron, spread, zone, closed?.isDayOff ?? (() => false));
+    return (await import("./cron/cron.ts")).cronSeries(cron, spread, zone, closed?.isDayOff ?? (() => false));
   return align
     ? [(await import("./align.ts")).alignedSeries({ ...settings, window: windowOf(settings) })]
     : [];
@@ -34,7 +34,7 @@ async function seriesOf(settings: ScheduleSettings, closed: ClosedTime | undefin
 export async function buildTimetable(settings: ScheduleSettings): Promise<Timetable> {
   const { zone, stopAfter, except, exceptHolidays } = settings;
   const closes = except !== undefined || exceptHolidays.length > 0;
-  const { closed, hold } = closes ? await (await import("./held.ts")).holderOf(settings) : {};
+  const { closed, hold } = closes ? await (await import("./closed/held.ts")).holderOf(settings) : {};
   const series = await seriesOf(settings, closed);
   const plain =
     series.length > 0
@@ -44,9 +44,9 @@ export async function buildTimetable(settings: ScheduleSettings): Promise<Timeta
   const schedule = held?.schedule ?? plain;
   return {
     schedule,
-    yieldOf: async (previous, turn, now) =>
+    versionsToEmit: async (previous, turn, now) =>
       previous === undefined || turn.kind === "moment"
-        ? { versions: [versionOf(turn, now)], skipped: undefined }
+        ? { versions: [versionForTurn(turn, now)], skipped: undefined }
         : (await import("./backlog.ts")).slotsDue({ settings, series, closed, schedule }, previous, turn),
     heldBy: (previous, from) => held?.heldBy(previous, from),
     whyNever: (previous, from) =>

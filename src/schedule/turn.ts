@@ -19,7 +19,7 @@ export interface Yield {
 export type Schedule = (previous: Instant | undefined, from: Instant) => Turn | undefined;
 
 /** The version that a turn yields to a check at `now`. */
-export function versionOf(turn: Turn, now: Instant): Instant {
+export function versionForTurn(turn: Turn, now: Instant): Instant {
   return turn.kind === "slot" ? turn.slot : min(now, turn.cap);
 }
 
@@ -31,7 +31,7 @@ export function comingVersions(schedule: Schedule, from: Instant, count: number)
     turn && versions.length < count;
     turn = schedule(versions.at(-1), turn.at)
   ) {
-    versions.push(versionOf(turn, turn.at));
+    versions.push(versionForTurn(turn, turn.at));
   }
   return versions;
 }

@@ -1,15 +1,7 @@
 // Wall-clock times, and the rule that turns them into instants across clock changes.
 import { FixedOffsetZone, type Zone } from "luxon";
-import {
-  ascending,
-  countPassed,
-  DAY,
-  type Duration,
-  floorDiv,
-  type Instant,
-  SECOND,
-  toMillis,
-} from "./instant.ts";
+import { countBefore } from "./bisect.ts";
+import { ascending, DAY, type Duration, floorDiv, type Instant, SECOND, toMillis } from "./instant.ts";
 
 /** What a clock on the wall shows, as nanoseconds since it showed 1970-01-01 00:00. */
 export type WallTime = bigint;
@@ -77,7 +69,7 @@ function endOfGap(zone: Zone, wall: WallTime): Instant {
   const from = wall - offsetAfter;
   const seconds = Number((offsetAfter - offsetAt(zone, wall - DAY)) / SECOND);
   const secondAt = (index: number): Instant => from + BigInt(index) * SECOND;
-  return secondAt(countPassed(seconds, (index) => offsetAt(zone, secondAt(index)) !== offsetAfter));
+  return secondAt(countBefore(seconds, (index) => offsetAt(zone, secondAt(index)) !== offsetAfter));
 }
 
 /** A wall time in a repeated hour means its first pass; one in a skipped hour, the end of the gap. */

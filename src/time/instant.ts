@@ -51,10 +51,6 @@ export function ascending(a: bigint, b: bigint): number {
   return a < b ? -1 : Number(a > b);
 }
 
-export function majorityOf(count: number): number {
-  return Math.floor(count / 2) + 1;
-}
-
 /** The `rank`-th smallest value, counted from 1. */
 export function ranked(values: readonly bigint[], rank: number): bigint {
   const value = values.toSorted(ascending)[rank - 1];
@@ -64,15 +60,4 @@ export function ranked(values: readonly bigint[], rank: number): bigint {
 
 export function toSeconds(duration: Duration): number {
   return Number(duration) / Number(SECOND);
-}
-
-/** In an ascending sequence of `count` times, how many have passed. It takes log n steps. */
-export function countPassed(count: number, hasPassed: (index: number) => boolean): number {
-  let passed = 0;
-  for (let limit = count; passed < limit; ) {
-    const middle = (passed + limit) >>> 1;
-    if (hasPassed(middle)) passed = middle + 1;
-    else limit = middle;
-  }
-  return passed;
 }

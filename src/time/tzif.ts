@@ -1,6 +1,6 @@
 // The zoneinfo file format (RFC 9636), in its "fat" and "slim" forms.
 
-import { countPassed } from "./instant.ts";
+import { countBefore } from "./bisect.ts";
 import { type LocalTimeType, MAX_OFFSET_SECONDS, parsePosixRule, type ZoneRules } from "./posix-rule.ts";
 
 const HEADER_SIZE = 44;
@@ -64,7 +64,7 @@ export function parseTzif(file: Buffer): ZoneRules | undefined {
       : file.readInt32BE(at);
   };
   return (seconds) => {
-    const passed = countPassed(block.timeCount, (index) => timeOf(index) <= seconds);
+    const passed = countBefore(block.timeCount, (index) => timeOf(index) <= seconds);
     if (passed === block.timeCount && future !== undefined) return future(seconds);
     return types[indices[passed - 1] ?? 0] ?? first;
   };

@@ -55,3 +55,7 @@ export function withDefaults({ list, quorum, maxRadius, timeout }: ClockOptions)
     timeout: timeout ?? DEFAULT_TIMEOUT,
   };
 }
+
+export function smallestMajority(count: number): number {
+  return Math.floor(count / 2) + 1;
+}

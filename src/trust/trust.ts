@@ -1,10 +1,9 @@
 // The servers that count, and how many of their operators are enough.
 import { Failure } from "../input/failure.ts";
 import { counted } from "../input/words.ts";
-import { majorityOf } from "../time/instant.ts";
 import type { Server } from "./server-entry.ts";
 import { parseServerList } from "./server-list.ts";
-import { type ClockOptions, type ClockSettings, withDefaults } from "./settings.ts";
+import { type ClockOptions, type ClockSettings, smallestMajority, withDefaults } from "./settings.ts";
 
 export interface Trust extends Pick<ClockSettings, "maxRadius" | "timeout"> {
   readonly servers: readonly Server[];
@@ -36,7 +35,7 @@ function trustIn(counts: (entry: Entry) => boolean, options: ClockOptions, quoru
   // Skipped entries count, so that a typo in a key type cannot lower the quorum.
   const entries = [...list.servers, ...skipped];
   const quorumOf = (some: readonly Entry[]): number =>
-    options.quorum ?? Math.min(DEFAULT_QUORUM, majorityOf(operatorsOf(some)));
+    options.quorum ?? Math.min(DEFAULT_QUORUM, smallestMajority(operatorsOf(some)));
   const quorum = quorumOf(entries.filter(counts));
 
   if (quorum > operators) {

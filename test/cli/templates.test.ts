@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
-import { variablesBehind } from "../../src/cli/hidden.ts";
-import { findTimers } from "../../src/cli/pipeline.ts";
-import { TIMES } from "../../src/cli/times.ts";
+import { TIMES } from "../../src/cli/next/times.ts";
+import { variablesBehind } from "../../src/pipeline/hidden.ts";
+import { findTimers } from "../../src/pipeline/timers.ts";
 import { scratchFile } from "../support/cleanup.ts";
 import { cli, expectRefusal } from "../support/run.ts";
 

@@ -8,10 +8,10 @@ const monday = (time) => `2027-01-04T${time}:00Z`;
 
 async function check(source, previous, now) {
   const settings = parseSource(source).schedule;
-  const { schedule, yieldOf } = await buildTimetable(settings);
+  const { schedule, versionsToEmit } = await buildTimetable(settings);
   const turn = schedule(previous && at(previous), at(now));
   expect(turn.at).toBe(at(now));
-  const { versions, skipped } = await yieldOf(previous && at(previous), turn, at(now));
+  const { versions, skipped } = await versionsToEmit(previous && at(previous), turn, at(now));
   return { times: versions.map((version) => formatRfc3339(version, settings.zone).slice(11, 16)), skipped };
 }
 

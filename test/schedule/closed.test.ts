@@ -1,6 +1,6 @@
 import { describe, expect, it, vi } from "vitest";
 import { parseSource } from "../../src/resource/source.ts";
-import { closedTimeOf } from "../../src/schedule/closed.ts";
+import { buildClosedTime } from "../../src/schedule/closed/except.ts";
 import { buildTimetable } from "../../src/schedule/timetable.ts";
 import { END_OF_TIME } from "../../src/time/instant.ts";
 import { formatRfc3339 } from "../../src/time/rfc3339.ts";
@@ -14,7 +14,7 @@ async function closures(source, from = "2027-01-01", until = "2030-01-01") {
   const { zone } = settings(source);
   const text = (instant) =>
     instant === END_OF_TIME ? "" : formatRfc3339(instant, zone).slice(0, 16).replace("T00:00", "");
-  return (await closedTimeOf(settings(source)))
+  return (await buildClosedTime(settings(source)))
     .between(at(`${from}T00:00:00Z`), at(`${until}T00:00:00Z`))
     .map((each) => ({ ...each, span: `${text(each.from)}/${text(each.until)}` }));
 }
@@ -95,7 +95,7 @@ describe("except", () => {
   });
 
   it("names a further list as its caller does", () =>
-    expect(closedTimeOf(settings({}), { name: "freezes.yml", entries: ["Feb 30"] })).rejects.toThrow(
+    expect(buildClosedTime(settings({}), { name: "freezes.yml", entries: ["Feb 30"] })).rejects.toThrow(
       'freezes.yml[0]: got "Feb 30"',
     ));
 });

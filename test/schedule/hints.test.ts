@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { parseSource } from "../../src/resource/source.ts";
 import { buildTimetable } from "../../src/schedule/timetable.ts";
-import { versionOf } from "../../src/schedule/turn.ts";
+import { versionForTurn } from "../../src/schedule/turn.ts";
 import { dayOf, WEEKDAY_NAMES, weekdayOf } from "../../src/time/calendar.ts";
 import { SECOND } from "../../src/time/instant.ts";
 import { at, timer } from "../support/time.ts";
@@ -82,7 +82,7 @@ describe("under stock's rule", () => {
     for (let now = at(MONDAY); versions.length < count; ) {
       now = schedule(versions.at(-1), now).at + lag;
       const turn = schedule(versions.at(-1), now);
-      if (turn.at === now) versions.push(versionOf(turn, now));
+      if (turn.at === now) versions.push(versionForTurn(turn, now));
     }
     return versions.map((version) => dayOf(zone, version));
   }

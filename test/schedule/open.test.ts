@@ -1,12 +1,12 @@
 import { expect, it } from "vitest";
 import { parseSource } from "../../src/resource/source.ts";
-import { openTimeOf } from "../../src/schedule/open.ts";
+import { buildOpenTime } from "../../src/schedule/open.ts";
 import { DAY, END_OF_TIME, HOUR } from "../../src/time/instant.ts";
 import { at } from "../support/time.ts";
 
 const MONDAY = at("2027-01-04T00:00:00Z");
 const office = { start: "9am", stop: "4pm", days: "Mon-Thu" };
-const openTime = (source, extra?) => openTimeOf(parseSource(source).schedule, extra);
+const openTime = (source, extra?) => buildOpenTime(parseSource(source).schedule, extra);
 
 it.each([
   [office, 8n, "outside the window of 09:00 to 16:00"],

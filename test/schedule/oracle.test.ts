@@ -2,7 +2,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { parseSource } from "../../src/resource/source.ts";
-import { comingSpans, openTimeOf } from "../../src/schedule/open.ts";
+import { buildOpenTime, comingSpans } from "../../src/schedule/open.ts";
 import { buildTimetable } from "../../src/schedule/timetable.ts";
 import { MINUTE } from "../../src/time/instant.ts";
 import { parseLocation } from "../../src/time/location.ts";
@@ -125,7 +125,7 @@ it("the open spans, the reasons and a runway are the oracle's", () =>
       expected.at(-1).close = minute === last ? instant(minute) + 1n : instant(minute + 1);
     }
 
-    const open = await openTimeOf(parseSource({ ...keys, ...windowKeys(window) }).schedule);
+    const open = await buildOpenTime(parseSource({ ...keys, ...windowKeys(window) }).schedule);
     const early = (spans) =>
       spans
         .filter((span) => span.open < instant(LAST))
@@ -188,7 +188,7 @@ it("checks emit the open slots that have not lapsed, up to the backlog, and coun
       for (let at = plain(instant(FIRST), instant(FIRST)).at; at < instant(LENGTH); at = plain(at, at).at)
         slots.push(Number((at - instant(0)) / MINUTE));
 
-      const { schedule, yieldOf } = await timetableOf({
+      const { schedule, versionsToEmit } = await timetableOf({
         ...rule,
         ...keys,
         backlog,
@@ -208,7 +208,7 @@ it("checks emit the open slots that have not lapsed, up to the backlog, and coun
           expect(turn?.at < instant(LENGTH) ? turn.at : undefined).toBe(next && instant(next));
           continue;
         }
-        const { versions, skipped = "0" } = await yieldOf(instant(previous), turn, instant(now));
+        const { versions, skipped = "0" } = await versionsToEmit(instant(previous), turn, instant(now));
         expect([turn.at, versions, Number(/\d+/.exec(skipped))]).toEqual([
           instant(now),
           due.map(instant),

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { versionOf } from "../../src/schedule/turn.ts";
+import { versionForTurn } from "../../src/schedule/turn.ts";
 import { stockRows } from "../support/data.ts";
 import { at, timer } from "../support/time.ts";
 
@@ -39,7 +39,7 @@ it.each([
   [{ start: "23:00", stop: "1:00", days: ["Friday"] }, "2027-01-01T23:59:59.999999999Z"],
 ])("caps the version of %j, so that it does not use up the next turn", async (source, cap) => {
   const { schedule } = await timer(source);
-  expect(versionOf(schedule(undefined, at("2027-01-01T23:58:58Z")), at("2027-01-02T00:00:01Z"))).toBe(
+  expect(versionForTurn(schedule(undefined, at("2027-01-01T23:58:58Z")), at("2027-01-02T00:00:01Z"))).toBe(
     at(cap),
   );
 });

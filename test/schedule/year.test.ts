@@ -2,7 +2,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { decide } from "../../src/resource/edge.ts";
-import { versionOf } from "../../src/schedule/turn.ts";
+import { versionForTurn } from "../../src/schedule/turn.ts";
 import { DAY, HOUR, max, SECOND } from "../../src/time/instant.ts";
 import { formatRfc3339 } from "../../src/time/rfc3339.ts";
 import { at, timer } from "../support/time.ts";
@@ -43,7 +43,7 @@ async function simulate(source, radius = 3n * SECOND) {
     check += Math.max(1, Math.min(500, Number((turn.at - now) / (80n * SECOND)) - 1));
     if (kind !== "fire") continue;
     const wait = max(0n, turn.at - reading.earliest);
-    const version = versionOf(turn, estimate + wait);
+    const version = versionForTurn(turn, estimate + wait);
     const onTime = version <= now + wait && now - version < 90n * SECOND;
     if (turn.kind === "slot" && !onTime) throw new Error(`the slot ${version} fired at ${now + wait}`);
     versions.push(version);

@@ -1,6 +1,6 @@
 import { parseSource } from "../../src/resource/source.ts";
 import { buildTimetable } from "../../src/schedule/timetable.ts";
-import { comingVersions, versionOf } from "../../src/schedule/turn.ts";
+import { comingVersions, versionForTurn } from "../../src/schedule/turn.ts";
 import { formatRfc3339, parseRfc3339 } from "../../src/time/rfc3339.ts";
 
 export function at(text: string) {
@@ -20,7 +20,7 @@ export async function timer(source: Record<string, unknown>) {
     /** The version that a check with a perfect clock emits, if any. */
     check(previous: string | null, now: string) {
       const turn = schedule(previous === null ? undefined : at(previous), at(now));
-      return turn?.at === at(now) ? text(versionOf(turn, at(now))) : undefined;
+      return turn?.at === at(now) ? text(versionForTurn(turn, at(now))) : undefined;
     },
     coming: (from: string, count: number) => comingVersions(schedule, at(from), count).map(text),
   };

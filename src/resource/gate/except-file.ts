@@ -4,7 +4,7 @@ import { complaint } from "../../input/schema.ts";
 import { counted, quote } from "../../input/words.ts";
 import { readYamlFile } from "../../input/yaml.ts";
 import { log } from "../../output/log.ts";
-import type { ExceptList } from "../../schedule/except.ts";
+import type { ExceptList } from "../../schedule/closed/except.ts";
 import { findBuildFile } from "../build-file.ts";
 
 const LIST_FIX =

@@ -4,7 +4,7 @@ import { Failure } from "../../input/failure.ts";
 import type { ValuesOf } from "../../input/schema.ts";
 import { quote } from "../../input/words.ts";
 import { log } from "../../output/log.ts";
-import { openTimeOf } from "../../schedule/open.ts";
+import { buildOpenTime } from "../../schedule/open.ts";
 import { sleep, tick } from "../../time/host.ts";
 import type { Duration } from "../../time/instant.ts";
 import { freshTime, logTime, verifiedTime } from "../fresh-time.ts";
@@ -48,7 +48,7 @@ export async function passGate(
   const extra =
     path === undefined ? undefined : await (await import("./except-file.ts")).readExceptFile(path, folder);
   const gate = {
-    openTime: await openTimeOf(source.schedule, extra),
+    openTime: await buildOpenTime(source.schedule, extra),
     zone: source.schedule.zone,
     runway,
     override,

@@ -1,5 +1,5 @@
 import { parseSource } from "../../../src/resource/source.ts";
-import { openTimeOf } from "../../../src/schedule/open.ts";
+import { buildOpenTime } from "../../../src/schedule/open.ts";
 import { SECOND } from "../../../src/time/instant.ts";
 
 export const readingAt = (estimate: bigint, radius = 3n * SECOND) => ({
@@ -13,7 +13,7 @@ export const readingAt = (estimate: bigint, radius = 3n * SECOND) => ({
 export async function gateOf(source: Record<string, unknown>, params = {}) {
   const { schedule } = parseSource(source);
   return {
-    openTime: await openTimeOf(schedule),
+    openTime: await buildOpenTime(schedule),
     zone: schedule.zone,
     runway: 0n,
     override: undefined,

@@ -1,0 +1,46 @@
+// What the views of `next` share: the times, the windows and the calendar.
+import type { Zone } from "luxon";
+import type { Timer } from "../../pipeline/timers.ts";
+import type { Source } from "../../resource/source.ts";
+import { type Day, dayOf, WEEKDAY_NAMES, weekdayOf } from "../../time/calendar.ts";
+import type { Instant } from "../../time/instant.ts";
+import { formatForPeople } from "../../time/rfc3339.ts";
+
+/** A timer whose variables hide nothing that the view shows. */
+export interface Subject {
+  readonly timer: Timer;
+  readonly source: Source;
+  /** The keys that are left out of `source`, because of a variable. */
+  readonly hidden: readonly string[];
+  /** Whether it is the only timer that is shown. */
+  readonly isAlone: boolean;
+  /** It may ask servers, so a view first refuses what it can. */
+  readonly start: () => Promise<Instant>;
+}
+
+export interface Section {
+  readonly lines: readonly string[];
+  readonly json: object;
+  /** What the lines or the JSON alone would leave a reader to wonder at. */
+  readonly notes: readonly string[];
+  readonly hints: readonly string[];
+}
+
+export interface View {
+  /** What it shows, as in "cannot know its times". */
+  readonly noun: string;
+  /** The keys of a source on which that depends. */
+  readonly keys: readonly string[];
+  readonly defaultCount: number;
+  readonly emptyJson: object;
+  readonly show: (subject: Subject, count: number) => Promise<Section>;
+}
+
+export function shortWeekday(day: Day): string {
+  return WEEKDAY_NAMES[weekdayOf(day)]?.slice(0, 3) ?? "";
+}
+
+/** "Mon 2027-01-04 08:41:07 +01:00". */
+export function formatWithWeekday(instant: Instant, zone: Zone): string {
+  return `${shortWeekday(dayOf(zone, instant))} ${formatForPeople(instant, zone)}`;
+}

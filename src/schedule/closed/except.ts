@@ -1,0 +1,114 @@
+// The entries of `except`, and of a gate's file.
+import type { Zone } from "luxon";
+import { Failure } from "../../input/failure.ts";
+import { complaint, isMapping } from "../../input/schema.ts";
+import { printable, quote, tidy } from "../../input/words.ts";
+import { WEEKDAY_NAMES } from "../../time/calendar.ts";
+import { weekdayNamed } from "../../time/names.ts";
+import { parseDays } from "../days.ts";
+import type { ScheduleSettings } from "../settings.ts";
+import { BOUNDARY_FIX, type Boundary, parseBoundary } from "./boundary.ts";
+import { type ClosedTime, type Closures, combineClosures } from "./closures.ts";
+import { closuresOf, type Range } from "./range.ts";
+
+/** One entry or a list of them, as typed. */
+export interface ExceptList {
+  /** What errors call it. */
+  readonly name: string;
+  readonly entries: unknown;
+}
+
+const MAX_ENTRIES = 1000;
+const KEYS = ["date", "from", "to", "reason"];
+const SHAPE_FIX = "Write date, or from with or without to; each may have a reason.";
+
+/** Runs `parse`, and puts the place and the value before the fix that it throws. */
+function at<T>(place: string, value: unknown, parse: () => T): T {
+  try {
+    return parse();
+  } catch (error) {
+    throw error instanceof Failure ? new Failure(complaint(place, value, error.message)) : error;
+  }
+}
+
+function boundaryOf(value: unknown): Boundary {
+  if (typeof value === "string") return parseBoundary(value);
+  throw new Failure(
+    typeof value === "number" ? 'Write a whole date, or a time in quotes, such as "19:00".' : BOUNDARY_FIX,
+  );
+}
+
+/** One day, or weekdays as `days` spells them, which count as a range if there are several. */
+function daysOf(value: unknown, reason: string): Range[] {
+  const namesWeekdays = (text: string): boolean =>
+    !/\d|noon|midnight/i.test(text) && (/^week/i.test(text) || weekdayNamed(text.slice(0, 3)) !== undefined);
+  const weekdays = typeof value === "string" && namesWeekdays(tidy(value)) ? parseDays([value]) : undefined;
+  const days = weekdays ? WEEKDAY_NAMES.filter((_, weekday) => weekdays.has(weekday)) : [value];
+  return days.map(boundaryOf).map((day) => {
+    if (day.hasTime) throw new Failure("A single day takes no time. For a part of it, write from and to.");
+    return { from: day, to: day, reason, dayOff: days.length === 1 };
+  });
+}
+
+/** Even a key without a value is refused: YAML makes one of the year in `{ date: Oct 1, 2027 }`. */
+function fieldsOf(entry: Record<string, unknown>, place: string): Record<string, unknown> {
+  const fields: Record<string, unknown> = {};
+  for (const [typed, value] of Object.entries(entry)) {
+    const key = typed.toLowerCase();
+    if (!KEYS.includes(key)) {
+      const fix = value === null ? "If a value has a comma, quote it." : SHAPE_FIX;
+      throw new Failure(`${place} has the unknown key ${quote(typed)}. ${fix}`);
+    }
+    if (key in fields) throw new Failure(`${place} has ${key} twice. Keep one.`);
+    fields[key] = value ?? undefined;
+  }
+  return fields;
+}
+
+function parseEntry(entry: unknown, place: string, zone: Zone): Closures[] {
+  const { date, from, to, reason = "" } = isMapping(entry) ? fieldsOf(entry, place) : { date: entry };
+  if (typeof reason === "object") throw new Failure(complaint(`${place}.reason`, reason, "Write text."));
+  if ((date === undefined) === (from === undefined) || (date !== undefined && to !== undefined))
+    throw new Failure(complaint(place, entry, SHAPE_FIX));
+
+  const text = (value: unknown): string => (typeof value === "string" ? value : "");
+  const words = text(date) || (to === undefined ? `from ${text(from)}` : `${text(from)} to ${text(to)}`);
+  const why = printable(tidy(String(reason)) || tidy(`except ${words}`));
+  if (date !== undefined) {
+    const days = at(isMapping(entry) ? `${place}.date` : place, date, () => daysOf(date, why));
+    return days.map((day) => closuresOf(day, zone));
+  }
+  const range = {
+    from: at(`${place}.from`, from, () => boundaryOf(from)),
+    to: to === undefined ? undefined : at(`${place}.to`, to, () => boundaryOf(to)),
+    reason: why,
+    dayOff: false,
+  };
+  return [at(place, words, () => closuresOf(range, zone))];
+}
+
+export function parseExcept({ name, entries }: ExceptList, zone: Zone): Closures[] {
+  if (entries === undefined || entries === null) return [];
+  if (!Array.isArray(entries)) return parseEntry(entries, name, zone);
+  if (entries.length > MAX_ENTRIES) {
+    throw new Failure(
+      `${name} has ${entries.length} entries, and the limit is ${MAX_ENTRIES}. Drop past ones, or join days into ranges.`,
+    );
+  }
+  return entries.flatMap((entry, index) => parseEntry(entry, `${name}[${index}]`, zone));
+}
+
+/** The source's closed time, and that of `extra`, such as a gate's file. */
+export async function buildClosedTime(
+  { zone, except, exceptHolidays }: ScheduleSettings,
+  extra?: ExceptList,
+): Promise<ClosedTime> {
+  const sources = [
+    ...parseExcept({ name: "except", entries: except }, zone),
+    ...(extra === undefined ? [] : parseExcept(extra, zone)),
+    ...(exceptHolidays.length === 0
+      ? []
+      : (await import("./holidays.ts")).parseRegions(exceptHolidays, zone)),
+  ];
+  return combineClosures(sources, zone);
+}

@@ -1,0 +1,91 @@
+// The slots of `cron`. Our zone rules and our gap and fold policy decide the instants.
+import type { Zone } from "luxon";
+import { Failure } from "../../input/failure.ts";
+import { complaint } from "../../input/schema.ts";
+import {
+  type Day,
+  instantsShowing,
+  midnightOf,
+  offsetAt,
+  resolve,
+  type WallTime,
+} from "../../time/calendar.ts";
+import { ascending, type Duration, MINUTE } from "../../time/instant.ts";
+import type { DaySlots, Series } from "../series.ts";
+import { type Cron, parseCron } from "./expression.ts";
+
+const MINUTES_A_DAY = 1440;
+
+/** In minutes since midnight, ascending. */
+function timesOf({ hours, minutes }: Cron): number[] {
+  return hours.flatMap((hour) => minutes.map((minute) => hour * 60 + minute));
+}
+
+function leastGapOf(crons: readonly Cron[]): Duration {
+  const times = [...new Set(crons.flatMap(timesOf))].sort((a, b) => a - b);
+  const gaps = times.map((time, index) => (times[index + 1] ?? (times[0] ?? 0) + MINUTES_A_DAY) - time);
+  return BigInt(Math.min(...gaps)) * MINUTE;
+}
+
+/** Walking through many slots asks about each day again and again, and cron-parser is slow to answer. */
+function byDay<T>(compute: (day: Day) => T): (day: Day) => T {
+  const known = new Map<Day, T>();
+  return (day) => {
+    const value = known.get(day) ?? compute(day);
+    known.set(day, value);
+    return value;
+  };
+}
+
+function seriesOf(cron: Cron, all: readonly Cron[], zone: Zone): Series {
+  const { hours, dates, hints } = cron;
+  const times = timesOf(cron);
+  const [onward, backward] = [byDay((day) => cron.seekDay(day, 1)), byDay((day) => cron.seekDay(day, -1))];
+  const slotsOn = (day: Day): DaySlots => {
+    const wallTime = (index: number): WallTime => midnightOf(day) + BigInt(times[index] ?? 0) * MINUTE;
+    const clocksChange = offsetAt(zone, midnightOf(day - 1)) !== offsetAt(zone, midnightOf(day + 2));
+    if (hours.length < 24 || !clocksChange)
+      return { count: times.length, at: (index) => resolve(zone, wallTime(index)) };
+    // An expression for every hour follows real time: no run in a gap, and both passes of a fold.
+    const instants = times.flatMap((_, index) => instantsShowing(zone, wallTime(index))).sort(ascending);
+    return { count: instants.length, at: (index) => instants[index] ?? 0n };
+  };
+  return {
+    zone,
+    seekDay: (day, direction) => (direction === 1 ? onward(day) : backward(day)),
+    slotsOn: byDay(slotsOn),
+    hints,
+    leastGap: leastGapOf(all.filter((other) => other.dates === dates)),
+  };
+}
+
+export interface CronSetting {
+  /** The name that the source gave it, for errors. */
+  readonly key: "cron" | "expression";
+  readonly expressions: readonly string[];
+}
+
+export function cronSeries(
+  { key, expressions }: CronSetting,
+  spread: string | undefined,
+  zone: Zone,
+  isDayOff: (day: Day) => boolean,
+): Series[] {
+  const parsed = expressions.flatMap((expression) => {
+    try {
+      return parseCron(expression, spread, isDayOff);
+    } catch (error) {
+      throw error instanceof Failure ? new Failure(complaint(key, expression, error.message)) : error;
+    }
+  });
+  if (spread !== undefined && !parsed.some(({ usesSpread }) => usesSpread)) {
+    throw new Failure(
+      complaint(
+        "spread",
+        spread,
+        `It moves only the H fields of ${key}. Write one, as in "H 6 * * *", or drop spread.`,
+      ),
+    );
+  }
+  return parsed.map((cron) => seriesOf(cron, parsed, zone));
+}
