@@ -20,6 +20,11 @@ export function tidy(text: string): string {
   return text.replace(/[\s\u200b]+/g, " ").trim();
 }
 
+/** Only the letters and digits of typed text, in lower case. */
+export function lettersAndDigits(text: string): string {
+  return text.toLowerCase().replace(/[^\p{L}\p{N}]|\p{DI}/gu, "");
+}
+
 /** "a", "a and b", "a, b and c". */
 export function listed(items: readonly string[]): string {
   return items.length < 2 ? items.join("") : `${items.slice(0, -1).join(", ")} and ${items.at(-1)}`;

@@ -8,9 +8,19 @@ import { listed, quote } from "../input/words.ts";
 
 const MAX_NAMED_MATCHES = 5;
 const LEAVES_FOLDER = "It leads out of the build's folder. Name a file in one of the step's inputs.";
+const NOT_MOUNTED =
+  "If the path starts with a ((var)) or a *, Concourse cannot tell which input it means, and mounts none: add inputs: [INPUT] to the put step.";
 
 function isInside(folder: string, path: string): boolean {
   return relative(folder, path).split(sep)[0] !== "..";
+}
+
+function explainNoMatch(pattern: string, folder: string): string {
+  const [input = ""] = relative(folder, resolve(folder, pattern)).split(sep);
+  const cause = existsSync(resolve(folder, input))
+    ? `Check the path inside the input ${quote(input)}.`
+    : `Start with the name of one of the step's inputs, as in "INPUT/FILE". ${NOT_MOUNTED}`;
+  return `No file in ${quote(folder)} matches. ${cause}`;
 }
 
 async function findFile(pattern: string, folder: string): Promise<string> {
@@ -20,11 +30,7 @@ async function findFile(pattern: string, folder: string): Promise<string> {
     ? [pattern]
     : await glob(pattern, { cwd: folder, expandDirectories: false });
   const [match] = matches;
-  if (match === undefined) {
-    throw new Failure(
-      `No file in ${quote(folder)} matches. Start with the name of one of the step's inputs, as in "INPUT/FILE".`,
-    );
-  }
+  if (match === undefined) throw new Failure(explainNoMatch(pattern, folder));
   if (matches.length > 1) {
     const names = matches.toSorted().slice(0, MAX_NAMED_MATCHES).map(quote);
     throw new Failure(

@@ -2,6 +2,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { advance, isVerified } from "../clock/reading.ts";
 import { unwritable } from "../input/document.ts";
+import { Failure } from "../input/failure.ts";
 import { type Fields, flag, mapping } from "../input/schema.ts";
 import { tick } from "../time/host.ts";
 import { floorDiv, SECOND } from "../time/instant.ts";
@@ -24,7 +25,13 @@ export const GET_PARAMS = {
   ...SOAK_FIELDS,
 } satisfies Fields;
 
+/** Concourse replays a failed put as a success without a version, if its web node restarts during the build. */
+const LOST_VERSION =
+  "this get was given no version, so the put before it did not succeed: Concourse shows a failed put as a success when a web node restarts during the build. Read that put's log, and start a new build.";
+
+/** For a get that is run by hand. In a build, a made-up version would let the job past a gate that failed. */
 async function currentVersion(source: Source): Promise<Version> {
+  if (process.env.BUILD_ID) throw new Failure(LOST_VERSION);
   const time = await freshTime(source);
   logTime(time, source.schedule.zone);
   const marks = isVerified(time) ? {} : UNVERIFIED;
@@ -46,7 +53,7 @@ function writeFiles(folder: string, files: Iterable<readonly [string, string]>):
 
 export async function get(request: Request, folder: string): Promise<Response> {
   const { raw, source, version: wanted, params } = request;
-  guardGet(request);
+  guardGet(request, Object.keys(GET_PARAMS));
   const { formats: patterns, proof, min_age: minAge } = parseParams(GET_PARAMS, params);
   const formats = patterns ? (await import("./formats.ts")).parseFormats(patterns, OWN_FILES) : [];
   const version = wanted ?? (await currentVersion(source));

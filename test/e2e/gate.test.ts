@@ -157,10 +157,43 @@ describe("override", () => {
     "disabled",
     "N/A",
     "undefined",
-    "<no value>",
-  ])("%j is none", async (override) =>
+    0,
+  ])("%j is no override", async (override) =>
     expectRefusal(await put(closed, { gate: "fail", override }), "the gate is closed"),
   );
+
+  it("of 0 does not fail an open gate", async () => {
+    const { output } = await step("out", { source: open, params: { gate: "fail", override: 0 } });
+    expect(metadataOf(output).gate).toBe("open");
+  });
+
+  it("that is only a placeholder overrides nothing, and gets a warning", async () => {
+    const outcome = await put(closed, { gate: "fail", override: "((reason))" });
+    expectRefusal(
+      outcome,
+      /warning: params.override is "\(\(reason\)\)".*overrides nothing[\s\S]*gate is closed/,
+    );
+  });
+
+  it("that is only a placeholder does not allow the fallback", async () => {
+    expectRefusal(await put(offline, { gate: "fail", override: "$REASON" }), "no quorum");
+  });
+
+  it("is logged with who started the build", async () => {
+    const request = { source: closed, params: { gate: "fail", override: "hotfix" } };
+    const { stderr } = await step("out", request, { env: { BUILD_CREATED_BY: "on-call" } });
+    expect(stderr).toContain('overridden in a build started by "on-call", for the reason "hotfix"');
+  });
+
+  it("keeps waiting without a quorum, and names the way out at once", async () => {
+    const request = {
+      source: { ...offline, roughtime_fallback: "fail" },
+      params: { gate: "wait", override: "hotfix" },
+    };
+    const { child, outcome } = await launchUntil("out", request, /again in 5s.*roughtime_fallback: host/);
+    child.kill("SIGTERM");
+    expect(await outcome).toMatchObject({ code: 143, stdout: "" });
+  });
 });
 
 describe("except_file", () => {
@@ -201,10 +234,31 @@ describe("except_file", () => {
     expectRefusal(await put(open, params, buildWith(content)), message);
   });
 
-  it("must be there, even with an override, and in the build's folder", async () => {
+  it.each([
+    ["is not YAML", () => buildWith("- [")],
+    ["has a bad entry", () => buildWith("- 2041-13-45")],
+    ["is missing", scratchFolder],
+  ])("that %s does not stop an override, which gets a warning", async (_, folder) => {
+    const request = { source: open, params: { ...params, override: "hotfix" } };
+    const { output, stderr } = await step("out", request, { args: [folder()] });
+    expect(output.version.override).toBe("hotfix");
+    expect(stderr).toMatch(/warning: overridden.*freezes are unknown.*policy/);
+  });
+
+  it.each(["*/freezes.yml", "rules/freezes.yml"])(
+    "at %s, which mounts nothing, names inputs",
+    async (path) => {
+      expectRefusal(
+        await put(open, { gate: "fail", except_file: path }, scratchFolder()),
+        "add inputs: [INPUT]",
+      );
+    },
+  );
+
+  it("must be there, and in the build's folder", async () => {
     expectRefusal(
-      await put(open, { ...params, override: "hotfix" }, scratchFolder()),
-      /params.except_file.*No file/,
+      await put(open, { gate: "fail", except_file: "policy/other.yml" }),
+      /params.except_file.*No file.*inside the input "policy"\.$/m,
     );
     const folder = scratchFolder();
     symlinkSync(scratchFile("[]"), join(folder, "link.yml"));
@@ -241,6 +295,11 @@ describe("a mistake never opens the gate", () => {
     [{ min_age: "1h" }, "belongs to a get"],
     [{ gates: "wait" }, "Did you mean gate?"],
     [{ "gate:wait": null }, "Did you mean gate?"],
+    [{ gate_mode: "wait" }, '"gate_mode", so nothing would hold the build'],
+    [{ deployGate: true }, '"deployGate", so nothing'],
+    [{ "IS-GATED": null }, '"IS-GATED", so nothing'],
+    [{ params: { gate: "wait" } }, '"params.gate", so nothing'],
+    [{ steps: [{ with: { Gate: "fail" } }] }, '"steps.0.with.Gate", so nothing'],
     ...["agte", "tage", "eatg", "gtae", "geta", "GAET", "gate "].map((key) => [
       { [key]: null },
       "Did you mean gate?",
@@ -257,13 +316,15 @@ describe("a mistake never opens the gate", () => {
     [{ ...open, except_file: "policy/freezes.yml" }, "Move it to the params of the put."],
     [{ ...open, gate: "wait" }, /gate.*put/],
     [{ cron: "* * * * *", roughtime_servers: open.roughtime_servers }, "no windows"],
-  ])("in the source (%#)", async (source, message) =>
+  ])("in the source, with an error that matches $1", async (source, message) =>
     expectRefusal(await put(source, { gate: "fail" }), message),
   );
 
   it.each([
     [{ gate: "wait" }, "belongs to a put"],
     [{ GATE: null }, "belongs to a put"],
+    [{ gate_mode: "wait" }, "A get cannot be a gate"],
+    [{ params: { gate: "wait" } }, "A get cannot be a gate"],
     [{ runway: "1h" }, "belongs to a put"],
     [{ min_age: null }, "got nothing"],
     [{ minAge: "1h" }, "Did you mean min_age?"],
@@ -273,6 +334,27 @@ describe("a mistake never opens the gate", () => {
   ])("in a get's params: %j", async (params, message) => {
     const request = { source: open, version: { time: "2041-01-01T00:00:00Z" }, params };
     expectRefusal(await run("in", request, { args: [scratchFolder()] }), message);
+  });
+});
+
+describe("what is no mistake", () => {
+  it("a param that only has the letters of gate in it gets a warning", async () => {
+    const params = { gateway: "a", aggregate: { delegated: true }, note: "gate: wait" };
+    const { stderr } = await step("out", { source: closed, params });
+    expect(stderr.match(/which is ignored/g)).toHaveLength(3);
+  });
+
+  it("a format may be named gate", async () => {
+    const request = { version: { time: "2041-01-01T00:00:00Z" }, params: { formats: { gate: "%Y" } } };
+    expect(readFileSync(join((await step("in", request)).folder, "gate"), "utf8")).toBe("2041");
+  });
+});
+
+describe("a get after a put that Concourse replayed without a version", () => {
+  it.each([null, {}])("fails in a build, given %j, and writes nothing", async (version) => {
+    const options = { args: [scratchFolder()], env: { BUILD_ID: "7" } };
+    expectRefusal(await run("in", { source: open, version }, options), /no version.*web node restarts/);
+    expect(readdirSync(options.args[0])).toEqual([]);
   });
 });
 

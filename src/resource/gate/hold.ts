@@ -1,18 +1,16 @@
-// The gate of a put and the `min_age` of a get, on the real servers and the real clock.
-import { advance, type Reading } from "../../clock/reading.ts";
+// The gate of a put and the `min_age` of a get, on a worker's servers and clock.
+import type { Reading } from "../../clock/reading.ts";
 import { Failure } from "../../input/failure.ts";
-import type { ValuesOf } from "../../input/schema.ts";
-import { quote } from "../../input/words.ts";
-import { log } from "../../output/log.ts";
-import { buildOpenTime } from "../../schedule/open.ts";
-import { sleep, tick } from "../../time/host.ts";
 import type { Duration } from "../../time/instant.ts";
 import { freshTime, logTime, verifiedTime } from "../fresh-time.ts";
 import type { Source } from "../source.ts";
 import { isUnverified, type Version } from "../version.ts";
-import type { GATE_FIELDS } from "./params.ts";
-import { type Gate, judgeAge, judgeGate } from "./ruling.ts";
-import { type Ruled, type Waiter, waitOut } from "./waiting.ts";
+import { THIS_WORKER, type Worker } from "../worker.ts";
+import { prepareGate } from "./look.ts";
+import { describeOverride, dropPlaceholder } from "./override.ts";
+import type { GateParams } from "./params.ts";
+import { judgeAge } from "./ruling.ts";
+import { judgeNow, type Look, type Ruled, type Waiter, waitOut } from "./waiting.ts";
 
 export interface Passage {
   readonly reading: Reading;
@@ -20,65 +18,81 @@ export interface Passage {
   readonly override: string | undefined;
 }
 
-function waiterFor(source: Source, timeOf: typeof freshTime, label: "gate" | "soak"): Waiter {
+const OVERRIDE_NEEDS_TIME =
+  "An override needs a time for its version too. To let it take the host's clock, set roughtime_fallback: host in source.";
+
+/** The time for a put with an override, which alone may fall back to the host's clock. */
+async function overrideTime(source: Source, worker: Worker): Promise<Reading> {
+  try {
+    return await freshTime(source, worker);
+  } catch (error) {
+    if (!(error instanceof Failure) || error.code !== "no-quorum" || source.fallback === "host") throw error;
+    const [cause, ...details] = error.message.split("\n");
+    throw new Failure([`${cause} ${OVERRIDE_NEEDS_TIME}`, ...details].join("\n"), error.code);
+  }
+}
+
+function waiterFor(
+  source: Source,
+  getTime: typeof overrideTime,
+  label: "gate" | "soak",
+  worker: Worker,
+): Waiter {
   return {
     measure: async () => {
-      const time = await timeOf(source);
-      logTime(time, source.schedule.zone);
-      return advance(time, tick());
+      const time = await getTime(source, worker);
+      logTime(time, source.schedule.zone, { worker });
+      return time;
     },
-    sleep,
-    report: (text) => log(label, text),
-    warn: (text) => log("warning", text),
+    tick: () => worker.now().tick,
+    sleep: worker.sleep,
+    report: (text) => worker.log(label, text),
+    warn: (text) => worker.log("warning", text),
   };
 }
 
-async function judgeOnce(gate: Gate, { measure }: Waiter): Promise<Ruled> {
-  const reading = await measure();
-  return { reading, ruling: judgeGate(gate, reading) };
+async function judgeOnce(look: Look, waiter: Waiter): Promise<Ruled> {
+  const measured = await waiter.measure();
+  return judgeNow(await look(measured), measured, waiter);
 }
 
 /** Returns only if the build may go on. */
 export async function passGate(
   source: Source,
-  params: ValuesOf<typeof GATE_FIELDS>,
+  params: GateParams,
   folder: string,
+  worker = THIS_WORKER,
 ): Promise<Passage> {
-  const { gate: mode, runway = 0n, except_file: path, override } = params;
-  const extra =
-    path === undefined ? undefined : await (await import("./except-file.ts")).readExceptFile(path, folder);
-  const gate = {
-    openTime: await buildOpenTime(source.schedule, extra),
-    zone: source.schedule.zone,
-    runway,
-    override,
-  };
-
-  const waiter = waiterFor(source, override === undefined ? verifiedTime : freshTime, "gate");
-  const { reading, ruling } = await (mode === "wait"
-    ? waitOut((now) => judgeGate(gate, now), waiter)
-    : judgeOnce(gate, waiter));
+  const override = dropPlaceholder(params.override, (text) => worker.log("warning", text));
+  const look = await prepareGate(source, { ...params, override }, folder);
+  const waiter = waiterFor(source, override === undefined ? verifiedTime : overrideTime, "gate", worker);
+  const { reading, ruling } = await (params.gate === "wait" ? waitOut : judgeOnce)(look, waiter);
   if (ruling.kind === "open") {
     waiter.report(ruling.reason + (override === undefined ? "" : ", so the override is not needed"));
     return { reading, override: undefined };
   }
   if (ruling.kind === "overridden" && override !== undefined) {
-    waiter.warn(`overridden, for the reason ${quote(override)}, though ${ruling.reason}.`);
+    waiter.warn(`${describeOverride(override, process.env.BUILD_CREATED_BY)}, though ${ruling.reason}.`);
     return { reading, override };
   }
   throw new Failure(`${ruling.reason}.\nTo pass all the same, give a reason as text in params.override.`);
 }
 
 /** Returns once the version is `minAge` old. */
-export async function soak(source: Source, { instant, fields }: Version, minAge: Duration): Promise<void> {
+export async function soak(
+  source: Source,
+  { instant, fields }: Version,
+  minAge: Duration,
+  worker = THIS_WORKER,
+): Promise<void> {
   if (isUnverified(fields)) {
     throw new Failure(
       `the version ${fields.time} is marked unverified: it came from a host's clock, so min_age cannot tell its age. Run the put again once the servers answer.`,
     );
   }
-  const waiter = waiterFor(source, verifiedTime, "soak");
-  const rule = { since: instant, minAge, zone: source.schedule.zone };
-  const { ruling } = await waitOut((now) => judgeAge(rule, now), waiter);
+  const waiter = waiterFor(source, verifiedTime, "soak", worker);
+  const age = { since: instant, minAge, zone: source.schedule.zone };
+  const { ruling } = await waitOut(async () => ({ judge: (reading) => judgeAge(age, reading) }), waiter);
   if (ruling.kind !== "open") throw new Failure(`${ruling.reason}.`);
   waiter.report(ruling.reason);
 }

@@ -3,12 +3,12 @@ import { distance } from "fastest-levenshtein";
 import { Failure } from "../../input/failure.ts";
 import { likelyKey } from "../../input/keys.ts";
 import { complaint } from "../../input/schema.ts";
-import { quote } from "../../input/words.ts";
+import { lettersAndDigits, quote } from "../../input/words.ts";
 import type { ScheduleSettings } from "../../schedule/settings.ts";
 import { UTC } from "../../time/calendar.ts";
 import type { Request } from "../request.ts";
 import { SOURCE_KEYS } from "../source.ts";
-import { GATE_FIELDS, GATE_FIX, MODES, wordOf } from "./params.ts";
+import { GATE_FIELDS, GATE_FIX, MODES } from "./params.ts";
 
 type Typed = Readonly<Record<string, unknown>>;
 
@@ -18,16 +18,38 @@ function keyAmong(typed: Typed, names: readonly string[]): string | undefined {
 
 /** `gate` with two letters swapped or stray marks, `{gate:wait}` without its space, or a near miss with a gate's value. */
 function isMistypedGate(key: string, value: unknown): boolean {
-  const word = wordOf(key);
+  const word = lettersAndDigits(key);
   const edits = distance(word, "gate");
   if ([...word].sort().join("") === "aegt") return edits <= 2;
-  return MODES.some((mode) => word === `gate${mode}` || (edits === 1 && wordOf(String(value)) === mode));
+  return MODES.some(
+    (mode) => word === `gate${mode}` || (edits === 1 && lettersAndDigits(String(value)) === mode),
+  );
+}
+
+/** The path to a key, at any depth, that has `gate` or `gated` among its words, as `gate_mode` and `deployGate` do. */
+function findGateKey(value: unknown): string | undefined {
+  if (typeof value !== "object" || value === null) return undefined;
+  for (const [key, inner] of Object.entries(value)) {
+    if (/(?<!\p{L})gated?(?!\p{L})/iu.test(key.replace(/(?<=\p{Ll})(?=\p{Lu})/gu, " "))) return key;
+    const path = findGateKey(inner);
+    if (path !== undefined) return `${key}.${path}`;
+  }
+  return undefined;
+}
+
+/** A step without a gate ignores its unknown params, but not one that was meant as a gate. */
+function refuseMeantGate(params: Typed, names: readonly string[], fix: string): void {
+  const strays = Object.entries(params).filter(([key]) => !names.includes(key.toLowerCase()));
+  const meant =
+    strays.find(([key, value]) => isMistypedGate(key, value))?.[0] ?? findGateKey(Object.fromEntries(strays));
+  if (meant !== undefined)
+    throw new Failure(`params has the unknown key ${quote(meant)}, so nothing would hold the build. ${fix}`);
 }
 
 /** `min_age` in another style, or a near miss with what may be a length. */
 function isMistypedMinAge(key: string, value: unknown): boolean {
   if (key.toLowerCase() === "min_age") return false;
-  const word = wordOf(key);
+  const word = lettersAndDigits(key);
   return (
     /^min(imum)?age/.test(word) ||
     (/^m[in]/.test(word) && distance(word, "minage") <= 2 && /^\d/.test(String(value)))
@@ -86,11 +108,7 @@ export function guardPut({ params, source, typedSource }: Request, names: readon
     refuseEmpty(params, ["gate", "runway", "except_file"]);
     return;
   }
-  const [mistyped] = Object.entries(params).find(([key, value]) => isMistypedGate(key, value)) ?? [];
-  if (mistyped !== undefined)
-    throw new Failure(
-      `params has the unknown key ${quote(mistyped)}, so nothing would hold the build. Did you mean gate?`,
-    );
+  refuseMeantGate(params, names, "Did you mean gate? Write gate: wait or gate: fail directly under params.");
   const orphan = keyAmong(params, Object.keys(GATE_FIELDS));
   if (orphan !== undefined)
     throw new Failure(
@@ -102,13 +120,18 @@ export function guardPut({ params, source, typedSource }: Request, names: readon
     );
 }
 
-export function guardGet({ params, typedSource }: Request): void {
+export function guardGet({ params, typedSource }: Request, names: readonly string[]): void {
   const misplaced = keyAmong(params, Object.keys(GATE_FIELDS));
   if (misplaced !== undefined) {
     throw new Failure(
       `params.${misplaced} belongs to a put. Concourse caches a get, so a get cannot be a gate: write it in the params of a put.`,
     );
   }
+  refuseMeantGate(
+    params,
+    names,
+    "A get cannot be a gate: write gate: wait or gate: fail in the params of a put.",
+  );
   refuseEmpty(params, ["min_age"]);
   if (keyAmong(typedSource, ["min_age"]) !== undefined)
     throw new Failure(

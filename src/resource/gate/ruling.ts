@@ -68,6 +68,14 @@ export function judgeGate(gate: Gate, reading: Reading): Ruling {
   return { kind: "overridden", reason: ruling.reason };
 }
 
+/** Freezes that cannot be read may hold any time, so they close the gate until they can be. */
+export function judgeUnread({ message }: Error, override: string | undefined): Ruling {
+  const reason = `the gate is closed, since its freezes are unknown: ${message.replace(/\.$/, "")}`;
+  return override === undefined
+    ? { kind: "closed", reason, until: END_OF_TIME }
+    : { kind: "overridden", reason };
+}
+
 export interface Soak {
   /** The version's time. */
   readonly since: Instant;

@@ -1,7 +1,8 @@
 // Holds a build until a fresh measurement lets it pass. Time comes in through a `Waiter`, so it can be virtual.
-import { type Reading, ticksAtLeast, tickVouchingFor } from "../../clock/reading.ts";
+import { advance, type Reading, ticksAtLeast, tickVouchingFor } from "../../clock/reading.ts";
 import { Failure } from "../../input/failure.ts";
 import { formatDuration } from "../../time/duration.ts";
+import type { Tick } from "../../time/host.ts";
 import { type Duration, type Instant, MINUTE, max, min, SECOND } from "../../time/instant.ts";
 import type { Ruling } from "./ruling.ts";
 
@@ -10,29 +11,49 @@ const MAX_PAUSE: Duration = 30n * MINUTE;
 const MIN_PAUSE: Duration = SECOND;
 /** A wait this short is slept in one piece, since a drifting clock can add only seconds to it. */
 const LAST_STRETCH: Duration = 30n * SECOND;
+/** How long a measurement may take before the look that came before it is too old to pass on. */
+const MAX_LOOK_AGE: Duration = 3n * SECOND;
 
 const FIRST_RETRY: Duration = 5n * SECOND;
 const MAX_RETRY: Duration = 15n * MINUTE;
 
 export interface Waiter {
-  /** A fresh reading, as of now. */
   readonly measure: () => Promise<Reading>;
+  readonly tick: () => Tick;
   /** On the monotonic clock. */
   readonly sleep: (ticks: Duration) => Promise<void>;
   readonly report: (text: string) => void;
   readonly warn: (text: string) => void;
 }
 
+/** What holds a build, as it stood at one look. */
+export interface Rule {
+  readonly judge: (reading: Reading) => Ruling;
+  /** How soon to look again, for a rule that can change during the wait. */
+  readonly lookAgainIn?: Duration;
+}
+
+/** Finds out what the rule is now. It is given the time, but never asks a Roughtime server. */
+export type Look = (reading: Reading) => Promise<Rule>;
+
 export interface Ruled {
   readonly reading: Reading;
   readonly ruling: Ruling;
 }
 
-function pauseBefore(moment: Instant, reading: Reading): Duration {
-  const left = moment - reading.latest;
-  if (left <= LAST_STRETCH) return max(tickVouchingFor(reading, moment) - reading.at, MIN_PAUSE);
+/** Judges the present moment, however long the look took. */
+export function judgeNow({ judge }: Rule, measured: Reading, { tick }: Waiter): Ruled {
+  const reading = advance(measured, tick());
+  return { reading, ruling: judge(reading) };
+}
+
+/** When to measure again, by the last reading and the ruling on it. */
+function nextMeasurement({ reading, ruling }: Ruled): Tick {
+  if (ruling.kind !== "closed") return reading.at;
+  const left = ruling.until - reading.latest;
+  if (left <= LAST_STRETCH) return max(tickVouchingFor(reading, ruling.until), reading.at + MIN_PAUSE);
   // Short of the moment even if the clock runs slow.
-  return min(ticksAtLeast(left), MAX_PAUSE);
+  return reading.at + min(ticksAtLeast(left), MAX_PAUSE);
 }
 
 async function measureAtLast({ measure, sleep, warn }: Waiter): Promise<Reading> {
@@ -49,13 +70,47 @@ async function measureAtLast({ measure, sleep, warn }: Waiter): Promise<Reading>
   }
 }
 
-/** Gives the first ruling that is not `closed`. No sleep is ever trusted to have lasted as long as it should. */
-export async function waitOut(judge: (reading: Reading) => Ruling, waiter: Waiter): Promise<Ruled> {
+function closedUntil(ruling: Ruling): Instant | undefined {
+  return ruling.kind === "closed" ? ruling.until : undefined;
+}
+
+/**
+ * Sleeps until the next measurement is due, and gives the rule as it stood after the last sleep. Every look is
+ * judged on the same reading, so a rule that has not changed brings no measurement forward.
+ */
+async function rest(start: Ruled, first: Rule, look: Look, waiter: Waiter): Promise<Rule> {
+  const { reading } = start;
+  let { ruling } = start;
+  for (let rule = first; ; ) {
+    const [now, due] = [waiter.tick(), nextMeasurement({ reading, ruling })];
+    const wake = rule.lookAgainIn === undefined ? due : min(due, now + rule.lookAgainIn);
+    await waiter.sleep(max(wake - now, 0n));
+    rule = await look(advance(reading, waiter.tick()));
+    const before = ruling;
+    ruling = rule.judge(reading);
+    if (nextMeasurement({ reading, ruling }) <= wake) return rule;
+    if (closedUntil(ruling) !== closedUntil(before)) reportWait(judgeNow(rule, reading, waiter), waiter);
+  }
+}
+
+function reportWait({ ruling }: Ruled, { report }: Waiter): void {
+  if (ruling.kind === "closed") report(`waiting, since ${ruling.reason}`);
+}
+
+/**
+ * Gives the first ruling that is not `closed`, on a measurement and a look that both came after the last sleep.
+ * No sleep is ever trusted to have lasted as long as it should.
+ */
+export async function waitOut(look: Look, waiter: Waiter): Promise<Ruled> {
+  let measured = await measureAtLast(waiter);
+  let rule = await look(measured);
   for (;;) {
-    const reading = await measureAtLast(waiter);
-    const ruling = judge(reading);
-    if (ruling.kind !== "closed") return { reading, ruling };
-    waiter.report(`waiting, since ${ruling.reason}`);
-    await waiter.sleep(pauseBefore(ruling.until, reading));
+    const ruled = judgeNow(rule, measured, waiter);
+    if (ruled.ruling.kind !== "closed") return ruled;
+    reportWait(ruled, waiter);
+    rule = await rest(ruled, rule, look, waiter);
+    const lookedAt = waiter.tick();
+    measured = await measureAtLast(waiter);
+    if (waiter.tick() - lookedAt > MAX_LOOK_AGE) rule = await look(measured);
   }
 }

@@ -15,14 +15,16 @@ async function wait(
   from,
   { gate = mondays, slept = (ticks) => ticks, isDown = (_) => false, error = () => 0n } = {},
 ) {
-  const run = { now: from, measured: [], reports: [], warnings: [] };
-  const { ruling } = await waitOut((reading) => judgeGate(gate, reading), {
+  const run = { now: from, tick: 0n, measured: [], reports: [], warnings: [] };
+  const { ruling } = await waitOut(async () => ({ judge: (reading) => judgeGate(gate, reading) }), {
     measure: async () => {
       if (run.measured.push(run.now) > 5000) throw new Error("it never ends");
       if (isDown(run.now)) throw new Failure("no quorum\nadvice", "no-quorum");
-      return readingAt(run.now + error());
+      return { ...readingAt(run.now + error()), at: run.tick };
     },
+    tick: () => run.tick,
     sleep: async (ticks) => {
+      run.tick += ticks;
       run.now += slept(ticks);
     },
     report: (text) => run.reports.push(text),

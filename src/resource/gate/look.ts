@@ -1,0 +1,24 @@
+// What a gate goes by: its source's windows and closed time, and the freezes of its file.
+import { Failure } from "../../input/failure.ts";
+import type { ExceptList } from "../../schedule/closed/except.ts";
+import { buildOpenTime } from "../../schedule/open.ts";
+import type { Source } from "../source.ts";
+import type { GateParams } from "./params.ts";
+import { judgeGate, judgeUnread } from "./ruling.ts";
+import type { Look } from "./waiting.ts";
+
+export async function prepareGate(
+  { schedule }: Source,
+  { runway = 0n, except_file: path, override }: GateParams,
+  folder: string,
+): Promise<Look> {
+  let extra: ExceptList | undefined;
+  try {
+    if (path !== undefined) extra = await (await import("./except-file.ts")).readExceptFile(path, folder);
+    const gate = { openTime: await buildOpenTime(schedule, extra), zone: schedule.zone, runway, override };
+    return async () => ({ judge: (reading) => judgeGate(gate, reading) });
+  } catch (error) {
+    if (override === undefined || path === undefined || !(error instanceof Failure)) throw error;
+    return async () => ({ judge: () => judgeUnread(error, override) });
+  }
+}
