@@ -1,5 +1,5 @@
-# A throwaway Concourse. Sourced by bash, in the project's root. It builds the image, and removes all else on exit.
-# A cluster that is up no longer uses the engine's store, so another may then be started beside it.
+# A throwaway Concourse. Sourced by bash, in the project's root. Any number can run side by side.
+# On exit it removes all that it made, but for the images, which are kept for the next one.
 
 refuse() { echo "error: $*" >&2; exit 1; }
 
@@ -12,11 +12,10 @@ for needed in containerd runc ip iptables pgrep /usr/lib/cni/bridge /usr/lib/pos
   command -v "$needed" > /dev/null \
     || refuse "$needed is missing. Run: apt-get install containerd containernetworking-plugins iproute2 iptables postgresql procps runc"
 done
-source scripts/image/engine.sh
+source scripts/concourse/cgroups.sh
+source scripts/concourse/types.sh
 
-container_cgroups() { find /sys/fs/cgroup -depth -type d -path '*/garden/*' 2> /dev/null || true; }
-
-# Processes, mounts and links end with their namespaces. The cgroups that runc made do not.
+# Processes, mounts and links end with their namespaces.
 clean_up() {
   trap '' INT TERM HUP
   set +e
@@ -25,42 +24,36 @@ clean_up() {
     kill -KILL "$(pgrep --parent "$namespaces" || echo "$namespaces")"
     wait "$namespaces" 2> /dev/null
   fi
-  # The kernel refuses while a cgroup has a process, which keeps another worker's containers safe.
-  container_cgroups | grep -Fvx "$earlier_cgroups" | xargs -r rmdir 2> /dev/null
-  find /sys/fs/cgroup -type d -name garden -exec rmdir {} + 2> /dev/null
-  rm -r "$scratch"
-  [ -z "$is_building" ] || tidy_images
+  remove_cgroups
+  rm -r "$SCRATCH"
 }
 
 namespaces=
-is_building=yes
-earlier_cgroups=$(container_cgroups)
-scratch=$(mktemp -d)
+SCRATCH=$(mktemp -d)
 trap clean_up EXIT
 trap 'exit 129' HUP
 trap 'exit 130' INT
 trap 'exit 143' TERM
 
-# name, port; makes three keys, and $scratch/overlays/NAME with their server list. The cluster serves each key.
+# name, port; makes three keys, and $SCRATCH/overlays/NAME with their server list. The cluster serves each key.
 make_servers() {
   local host key entries=()
-  mkdir -p "$scratch/keys" "$scratch/overlays/$1/etc/roughtime"
+  mkdir -p "$SCRATCH/keys" "$SCRATCH/overlays/$1/etc/roughtime"
   for host in 1 2 3; do
-    key=$(assets/roughtime-resource keygen "$scratch/keys/10.99.0.$host:$2")
+    key=$(assets/roughtime-resource keygen "$SCRATCH/keys/10.99.0.$host:$2")
     entries+=("{\"name\": \"$1-$host\", \"address\": \"10.99.0.$host:$2\", \"public_key\": \"$key\"}")
   done
-  (IFS=,; echo "[${entries[*]}]") > "$scratch/overlays/$1/etc/roughtime/servers.json"
+  (IFS=,; echo "[${entries[*]}]") > "$SCRATCH/overlays/$1/etc/roughtime/servers.json"
 }
 
-# A command; runs it beside a cluster whose worker has the types in $scratch/types/current.
+# A command; runs it beside a cluster whose worker has the types in $SCRATCH/types/current.
 with_cluster() {
   local status=0
-  tidy_images
-  is_building=
+  make_cgroups
   echo "Starting the cluster"
   # In the background, so that a signal is handled at once. With no other variable, such as a proxy or a flag of Concourse's.
-  env -i PATH="$PATH" TERM="${TERM:-dumb}" CONCOURSE_HOME="$CONCOURSE_HOME" SCRATCH="$scratch" \
-    setpriv --pdeathsig KILL unshare --net --mount --ipc --pid --mount-proc --kill-child \
+  env -i PATH="$PATH" TERM="${TERM:-dumb}" CONCOURSE_HOME="$CONCOURSE_HOME" SCRATCH="$SCRATCH" \
+    setpriv --pdeathsig KILL unshare --net --mount --ipc --uts --pid --mount-proc --kill-child \
     scripts/concourse/inside.sh "$@" &
   namespaces=$!
   wait "$namespaces" || status=$?
@@ -69,8 +62,12 @@ with_cluster() {
 }
 
 node scripts/setup.js
-source scripts/image/bases.sh
-echo "Building the image"
-build_image --quiet --tag roughtime-resource:cluster "${bases[@]}"
+make_current_layer
 make_servers first 5319
-write_rootfs roughtime-resource:cluster "$scratch/overlays/first" "$scratch/types/current/time"
+make_type current/time "$SCRATCH/current.layer" "$SCRATCH/overlays/first"
+
+# A type that stands in for registry-image, and always gives our image: for tasks, and for a custom type.
+mkdir -p "$SCRATCH/overlays/registry/opt/resource"
+cp test/concourse/registry/* "$SCRATCH/overlays/registry/opt/resource"
+cp "$SCRATCH/types/current/time/rootfs.tgz" "$SCRATCH/overlays/registry/image.tgz"
+make_type current/registry "$SCRATCH/current.layer" "$SCRATCH/overlays/registry"

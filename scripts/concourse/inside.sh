@@ -12,11 +12,15 @@ export ROUGHTIME_SERVERS=$SCRATCH/overlays/first/etc/roughtime/servers.json
 mkdir -p "$CLUSTER"/{bin,home,tmp,logs,var-lib/{upper,work}}
 # The CNI plugins write in /var/lib.
 mount -t overlay -o "lowerdir=/var/lib,upperdir=$CLUSTER/var-lib/upper,workdir=$CLUSTER/var-lib/work" overlay /var/lib
+# Beside version 1 cgroups, runc would also make its own at the root of this hierarchy, outside the cluster's.
+if mountpoint --quiet /sys/fs/cgroup/unified; then umount /sys/fs/cgroup/unified; fi
 # In its own folder, Concourse would prefer the release's containerd to Debian's.
 for program in concourse fly init; do
   touch "$CLUSTER/bin/$program"
   mount --bind "$CONCOURSE_HOME/bin/$program" "$CLUSTER/bin/$program"
 done
+# The worker would load the btrfs module into the machine's kernel, whichever driver it uses.
+ln -s /bin/true "$CLUSTER/bin/modprobe"
 
 ip link set lo up
 for host in 1 2 3; do ip address add "10.99.0.$host/32" dev lo; done

@@ -4,30 +4,22 @@ set -euo pipefail
 cd "$(dirname "$0")/../.."
 source scripts/concourse/cluster.sh
 
-# What the upgrade starts from: 1.0.0, built by its own Dockerfile, once.
-RELEASED=9387883bc844bc2bd18dedae97bfeae14df4bacf
-if ! has_image roughtime-resource:released; then
-  echo "Building the image of 1.0.0"
-  git cat-file -e "$RELEASED" || refuse "this clone lacks the commit of 1.0.0. Run: git fetch --unshallow"
-  mkdir "$scratch/released"
-  git archive "$RELEASED" | tar -x -C "$scratch/released"
-  (cd "$scratch/released" && build_image --quiet --tag roughtime-resource:released "${bases[@]}")
-fi
-write_rootfs roughtime-resource:released "$scratch/overlays/first" "$scratch/types/released/time"
-tar -xzOf "$scratch/types/released/time/rootfs.tgz" --wildcards '*opt/resource/resource_metadata.json' \
-  > "$scratch/types/released/time/resource_metadata.json"
+# version, commit; what an upgrade starts from, built by its own Dockerfile. Its servers bear its name.
+make_released_type() {
+  keep_layer "$1" unpack_release "$2"
+  cp -r "$SCRATCH/overlays/first" "$SCRATCH/overlays/$1"
+  sed -i "s/first-/$1-/g" "$SCRATCH/overlays/$1/etc/roughtime/servers.json"
+  make_type "$1/time" "$layers/$1" "$SCRATCH/overlays/$1"
+}
+make_released_type 1.0.0 9387883bc844bc2bd18dedae97bfeae14df4bacf
+make_released_type 1.1.0 39d726e9e44172549db42cb51cd779ff61947fb3
+# 1.0.0 has its metadata in its image.
+tar -xzOf "$SCRATCH/types/1.0.0/time/rootfs.tgz" ./opt/resource/resource_metadata.json \
+  > "$SCRATCH/types/1.0.0/time/resource_metadata.json"
 
-# The same release again, with other keys and with defaults.
+# This release again, with other keys and with defaults.
 make_servers rotated 5320
-echo '{"roughtime_fallback": "host"}' > "$scratch/overlays/rotated/etc/roughtime/defaults.json"
-write_rootfs roughtime-resource:cluster "$scratch/overlays/rotated" "$scratch/types/rebuilt/time"
-
-# A type that stands in for registry-image, and always gives our image: for tasks, and for a custom type.
-registry=$scratch/overlays/registry
-mkdir -p "$registry/opt/resource"
-cp test/concourse/registry/* "$registry/opt/resource"
-cp "$scratch/types/current/time/rootfs.tgz" "$registry/image.tgz"
-write_rootfs roughtime-resource:cluster "$registry" "$scratch/types/current/registry"
-sed -i 's/"type":"time"/"type":"registry"/' "$scratch/types/current/registry/resource_metadata.json"
+echo '{"roughtime_fallback": "host"}' > "$SCRATCH/overlays/rotated/etc/roughtime/defaults.json"
+make_type rebuilt/time "$SCRATCH/current.layer" "$SCRATCH/overlays/rotated"
 
 with_cluster node_modules/.bin/vitest run --project 'concourse*' --reporter verbose "$@"

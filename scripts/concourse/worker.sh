@@ -2,6 +2,7 @@
 # Starts the cluster's worker with the resource types in $SCRATCH/types/$1, or restarts it as an operator would.
 set -euo pipefail
 source scripts/concourse/await.sh
+source scripts/concourse/cgroups.sh
 types=$SCRATCH/types/$1
 
 has_ended() { ! kill -0 "$1"; }
@@ -16,6 +17,7 @@ version = 2
 disabled_plugins = ["io.containerd.grpc.v1.cri", "io.containerd.internal.v1.opt"]
 TOML
 
+join_cgroups
 # With no default route, the worker cannot guess its address, MTU or resolver. No resolver listens, and none is needed.
 concourse worker --name worker --work-dir "$CLUSTER/worker" --resource-types "$types" \
   --tsa-public-key "$CLUSTER/web.key.pub" --tsa-worker-private-key "$CLUSTER/worker.key" \

@@ -2,33 +2,52 @@
 import { expect, it } from "vitest";
 import { succeed } from "../../scripts/spawn.ts";
 import nobody from "../support/nobody.json" with { type: "json" };
-import { clock, oneJob, scheduled, startPipeline, TRIGGER } from "./pipeline.ts";
+import { clock, inSeconds, oneJob, scheduled, startPipeline, TRIGGER } from "./pipeline.ts";
 
+/** Each set of types names its servers differently, so a check's log tells which image ran it. */
 const install = (types) => succeed("scripts/concourse/worker.sh", [types]);
 
-it("the history survives an upgrade from 1.0.0, and a rebuild that brings new keys and defaults", async (context) => {
-  await install("released");
-  // With its history wiped, this would fire at once. Only 1.0.0 warns of `label`, which tells the images apart.
-  const timer = await startPipeline(context, oneJob(clock({ interval: "24h", label: "a" }), TRIGGER));
+// With its history wiped, each of these would fire at once.
+const DAILY = { interval: "24h" };
+const HOURLY = { cron: `${new Date(inSeconds(-120)).getUTCMinutes()} * * * *`, location: "Asia/Tokyo" };
+
+/** A timer that has run once, under the servers of that name. */
+async function afterOneRun(context, source, servers) {
+  const timer = await startPipeline(context, oneJob(clock(source), TRIGGER));
+  expect(await timer.check()).toContain(`${servers}-1`);
+  await timer.finished(1);
+  return { timer, history: await timer.versions() };
+}
+
+async function expectUndisturbed(context, timers, servers) {
+  for (const { timer, history } of timers) {
+    expect(await timer.check()).toContain(`${servers}-1`);
+    expect(await timer.versions()).toEqual(history);
+  }
+  await scheduled(context);
+  for (const { timer } of timers) expect(await timer.builds()).toHaveLength(1);
+}
+
+it.for([
+  ["1.0.0", [DAILY]],
+  ["1.1.0", [DAILY, HOURLY]],
+])("the history survives an upgrade from %s, and no build starts", async ([release, sources], context) => {
+  await install(release);
+  const timers = await Promise.all(sources.map((source) => afterOneRun(context, source, release)));
+  await install("current");
+  await expectUndisturbed(context, timers, "first");
+});
+
+it("the history survives a rebuild that brings new keys and defaults", async (context) => {
+  await install("current");
+  const daily = await afterOneRun(context, DAILY, "first");
   const cutOff = await startPipeline(
     context,
     oneJob(clock({ roughtime_servers: nobody, roughtime_timeout: "1s" }), { get: "clock" }),
   );
-  expect(await timer.check()).toMatch(/^warning: .*label/m);
-  await timer.finished(1);
-  const history = await timer.versions();
-
-  await install("current");
-  expect(await timer.check()).toMatch(/signed by .*first-\d/);
-  expect(await timer.check()).not.toContain("warning");
-  expect(await timer.versions()).toEqual(history);
   expect((await cutOff.tryCheck()).code).toBe(1);
 
   await install("rebuilt");
-  expect(await timer.check()).toMatch(/signed by .*rotated-\d/);
-  expect(await timer.versions()).toEqual(history);
+  await expectUndisturbed(context, [daily], "rotated");
   expect(await cutOff.check()).toMatch(/host's clock/);
-
-  await scheduled(context);
-  expect(await timer.builds()).toHaveLength(1);
 });
