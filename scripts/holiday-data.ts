@@ -33,21 +33,10 @@ function namedZones(path: string): string {
   return JSON.stringify({ version, zones: kept, links: [], countries: [] });
 }
 
-/** Each lunar holiday has a calendar of its own, which would work out the same new years again, by astronomy. */
-const SHARED_CACHE = `
-  const caches = new Map();
-  Object.defineProperty(CalendarChinese.prototype, "_cache", {
-    get() { return caches.get(this.constructor); },
-    set(cache) { if (!caches.has(this.constructor)) caches.set(this.constructor, cache); },
-  });`;
-
 export const holidayData: Plugin = {
   name: "holiday-data",
   setup: ({ onLoad }) => {
     onLoad({ filter: /date-holidays.src.data\.js$/ }, () => ({ contents: lazyCountries() }));
-    onLoad({ filter: /date-chinese.src.Chinese\.js$/ }, ({ path }) => ({
-      contents: readFileSync(path, "utf8") + SHARED_CACHE,
-    }));
     onLoad({ filter: /moment-timezone.data.packed.latest\.json$/ }, ({ path }) => ({
       contents: namedZones(path),
       loader: "json",
