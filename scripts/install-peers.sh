@@ -1,11 +1,14 @@
 #!/usr/bin/env bash
 # Installs the independent implementations that test/interop runs, and prints the folder of their commands.
 # With the argument `release`, it installs only an optimised roughenough server, for the benchmark.
+# With `holidays`, it installs only that Python package, in a folder of its own.
 set -euo pipefail
 
 roughly=0.3.0
 roughenough=2.2.0
-peers=${XDG_CACHE_HOME:-$HOME/.cache}/roughtime-resource/roughly-$roughly-roughenough-$roughenough
+holidays=0.111
+cache=${XDG_CACHE_HOME:-$HOME/.cache}/roughtime-resource
+peers=$cache/roughly-$roughly-roughenough-$roughenough
 
 if [ "${1:-}" = release ]; then
   if [ ! -x "$peers/release/bin/roughenough_server" ]; then
@@ -22,9 +25,20 @@ find_python() {
       return
     fi
   done
-  echo "error: roughly needs Python 3.12 or later, and none was found. Install it." >&2
+  echo "error: the peers need Python 3.12 or later, and none was found. Install it." >&2
   return 1
 }
+
+if [ "${1:-}" = holidays ]; then
+  venv=$cache/holidays-$holidays
+  if ! "$venv/bin/python" -c 'import holidays' 2> /dev/null; then
+    python=$(find_python)
+    "$python" -m venv "$venv"
+    "$venv/bin/pip" install --quiet "holidays==$holidays" >&2
+  fi
+  echo "$venv/bin"
+  exit
+fi
 
 if [ ! -x "$peers/bin/roughly" ]; then
   python=$(find_python)

@@ -106,6 +106,13 @@ describe("except_holidays", () => {
     ["US", "2027-12-31", "New Year’s Day (substitute day) in US", "2027-12-31/2028-01-01"],
     ["de-by", "2027-01-06", "Epiphany in DE-BY", "2027-01-06/2027-01-07"],
     ["AE", "2027-03-10", "End of Ramadan (Eid al-Fitr) in AE", "2027-03-09/2027-03-12"],
+    ["TR", "2027-03-10", "End of Ramadan (Eid al-Fitr) in TR", "2027-03-09/2027-03-12"],
+    ["TR", "2027-05-17", "Feast of the Sacrifice (Eid al-Adha) in TR", "2027-05-16/2027-05-20"],
+    ["IL", "2027-10-11", "Day of Atonement (Yom Kippur) in IL", "2027-10-11/2027-10-12"],
+    ["US", "2028-11-10", "Veterans Day (substitute day) in US", "2028-11-10/2028-11-11"],
+    ["US-TX", "2029-11-12", "Veterans Day (substitute day) in US-TX", "2029-11-12/2029-11-13"],
+    ["IE", "2029-03-19", "St. Patrick’s Day (substitute day) in IE", "2029-03-19/2029-03-20"],
+    ["BM", "2027-12-28", "Boxing Day (substitute day) in BM", "2027-12-28/2027-12-29"],
     ["SZ", "2028-01-02", "Incwala Festival in SZ", "2027-12-28/2028-01-03"],
     ["AU-SA", "2027-12-24", "Christmas Eve in AU-SA", "2027-12-24T19:00/2027-12-25"],
     ["JP", "2027-09-23", "Autumnal Equinox Day in JP", "2027-09-23/2027-09-24"],
@@ -128,7 +135,9 @@ describe("except_holidays", () => {
   });
 
   it.each([
-    ["UK", /^except_holidays: got "UK"\. .* The nearest: GB \(United Kingdom\)/],
+    ["UK", /^except_holidays: got "UK"\. .* The nearest: GB-ENG \(England\), GB-NIR .* GB-SCT .* GB-WLS/],
+    ["United Kingdom", /The nearest: GB-ENG/],
+    ["UK-SCT", /The nearest: GB-SCT/],
     ["Germany", /The nearest: DE \(Germany\)\./],
     ["DE-BAY", /The nearest: DE-BY/],
     ["de_by", /The nearest: DE-BY/],

@@ -3,7 +3,7 @@ import { createRequire } from "node:module";
 import { join } from "node:path";
 import Holidays from "date-holidays";
 import { expect, it } from "vitest";
-import { parseRegions } from "../../src/schedule/closed/holidays.ts";
+import { parseRegions } from "../../src/schedule/holidays/holidays.ts";
 import { UTC } from "../../src/time/calendar.ts";
 import { ROOT } from "../support/data.ts";
 import { preloading, run } from "../support/run.ts";

@@ -108,7 +108,7 @@ export async function buildClosedTime(
     ...(extra === undefined ? [] : parseExcept(extra, zone)),
     ...(exceptHolidays.length === 0
       ? []
-      : (await import("./holidays.ts")).parseRegions(exceptHolidays, zone)),
+      : (await import("../holidays/holidays.ts")).parseRegions(exceptHolidays, zone)),
   ];
   return combineClosures(sources, zone);
 }
