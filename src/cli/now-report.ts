@@ -12,7 +12,7 @@ import { toSeconds } from "../time/instant.ts";
 import { formatForPeople, formatRfc3339 } from "../time/rfc3339.ts";
 import type { Trust } from "../trust/trust.ts";
 
-function summaryOf(
+function summarise(
   { reading, tally }: Verdict & { kind: "agreed" },
   { operators, servers }: Trust,
 ): string[] {
@@ -39,7 +39,7 @@ export function nowTable(verdict: Verdict, trust: Trust): string[] {
     return [server.name, ...signed, words];
   });
   const heading = ["server", "format", "time", "radius", "round trip", "verdict"];
-  return [...columns([heading, ...rows]), ...(verdict.kind === "agreed" ? summaryOf(verdict, trust) : [])];
+  return [...columns([heading, ...rows]), ...(verdict.kind === "agreed" ? summarise(verdict, trust) : [])];
 }
 
 export function nowJson(verdict: Verdict, trust: Trust): object {

@@ -22,11 +22,11 @@ import { inlineList, maxRadiusSchema, timeoutSchema, withDefaults } from "../tru
 import { type Trust, trustOf } from "../trust/trust.ts";
 import { nowJson, nowTable } from "./now-report.ts";
 import {
-  clockOptionsOf,
   FLAG_NAMES,
   jsonOption,
   parsedBy,
   quorumOption,
+  readClockOptions,
   serversOption,
   type TrustFlags,
 } from "./options.ts";
@@ -41,7 +41,7 @@ interface Flags extends TrustFlags {
   readonly json?: boolean;
 }
 
-function exitCodeOf(verdict: Verdict, trust: Trust, { maxSkew, proof }: Flags): number {
+function chooseExitCode(verdict: Verdict, trust: Trust, { maxSkew, proof }: Flags): number {
   const dissent = anyContradict(repliesOf(verdict.inquiries));
   if (verdict.kind === "refused") {
     logError(noQuorum(verdict, trust, { names: FLAG_NAMES, rows: false }));
@@ -69,7 +69,7 @@ async function now(flags: Flags, command: Command): Promise<void> {
   const { address, publicKey } = flags;
   if ((address === undefined) !== (publicKey === undefined))
     command.error("error: --address and --public-key need each other");
-  const options = clockOptionsOf(
+  const options = readClockOptions(
     flags,
     address === undefined ? undefined : inlineList("--address", [{ address, publicKey }]),
   );
@@ -80,7 +80,7 @@ async function now(flags: Flags, command: Command): Promise<void> {
   const verdict = await drive(measurement(trust, { everyone: true }), { exactRoundTrips: true });
   if (flags.json) printJson(nowJson(verdict, trust));
   else print(...nowTable(verdict, trust));
-  process.exitCode = exitCodeOf(verdict, trust, flags);
+  process.exitCode = chooseExitCode(verdict, trust, flags);
   if (flags.proof === undefined) return;
   const chain = await drive(reportChain(trust, verdict));
   if (contradictionsIn(chain).length > 0) process.exitCode = EXIT.alarm;

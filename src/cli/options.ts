@@ -67,7 +67,7 @@ export function jsonOption(): Option {
 }
 
 /** The flags, over the image's defaults. Its quorum is for its own servers, and so not for a list that a flag gives. */
-export function clockOptionsOf(flags: TrustFlags, given?: Document): ClockOptions {
+export function readClockOptions(flags: TrustFlags, given?: Document): ClockOptions {
   const defaults = readDefaults();
   const list = given ?? (flags.servers === undefined ? undefined : readFile(flags.servers));
   return {

@@ -33,7 +33,7 @@ interface Flags {
   readonly radius: Duration;
 }
 
-function serverListOf(address: string, publicKey: Uint8Array): object {
+function buildServerList(address: string, publicKey: Uint8Array): object {
   const addresses = ["udp", "tcp"].map((protocol) => ({ protocol, address }));
   return {
     servers: [
@@ -62,7 +62,7 @@ async function serve({ key, listen, radius }: Flags): Promise<void> {
   const address = formatAddress({ host: everywhere ? hostname() : listen.host, port: server.address.port });
   if (everywhere)
     log("hint", `the list names this host as ${address}; change that if clients reach it by another name.`);
-  print(JSON.stringify(serverListOf(address, publicKeyOf(rootSecretKey))));
+  print(JSON.stringify(buildServerList(address, publicKeyOf(rootSecretKey))));
   await stopped;
   await server.close();
 }

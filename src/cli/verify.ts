@@ -21,10 +21,10 @@ import { toSeconds } from "../time/instant.ts";
 import { formatForPeople, formatRfc3339, parseRfc3339 } from "../time/rfc3339.ts";
 import { trustForProofs } from "../trust/trust.ts";
 import {
-  clockOptionsOf,
   FLAG_NAMES,
   jsonOption,
   quorumOption,
+  readClockOptions,
   serversOption,
   type TrustFlags,
 } from "./options.ts";
@@ -47,7 +47,7 @@ function witnessJson({ position, name, publicKey, trusted, wire, midpoint, radiu
   };
 }
 
-function standingOf({ trusted, isListed }: Witness): string {
+function describeStanding({ trusted, isListed }: Witness): string {
   if (trusted) return "in the trusted list";
   return isListed ? "retired before it signed" : "not in the trusted list";
 }
@@ -59,7 +59,7 @@ function table({ witnesses }: Audit): string[] {
     witness.wire.name,
     formatForPeople(witness.midpoint, UTC),
     `±${formatDuration(witness.radius)}`,
-    standingOf(witness),
+    describeStanding(witness),
   ]);
   return columns([["#", "server", "format", "time", "radius", "key"], ...rows]);
 }
@@ -87,7 +87,7 @@ function summary({ version }: Proof, existed: string, file: string | undefined):
 
 async function verify(path: string, flags: Flags): Promise<void> {
   const proof = readProof(quote(path), readRawFile(path));
-  const trust = trustForProofs(clockOptionsOf(flags), FLAG_NAMES.quorum);
+  const trust = trustForProofs(readClockOptions(flags), FLAG_NAMES.quorum);
   warnOf(trust.warnings);
   const audit = auditChain(proof, trust);
   const claimed = proof.version?.time;

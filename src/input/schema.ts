@@ -23,7 +23,7 @@ export function complaint(key: string, value: unknown, fix: string): string {
   return `${key}: got ${describe(value)}. ${fix}`;
 }
 
-function keyOf(root: string, path: readonly PropertyKey[]): string {
+function formatKeyPath(root: string, path: readonly PropertyKey[]): string {
   return path.reduce<string>((key, part) => {
     if (typeof part !== "string") return `${key}[${String(part)}]`;
     if (!/^[\w-]{1,64}$/.test(part)) return `${key}[${quote(part)}]`;
@@ -37,7 +37,7 @@ export function parseWith<T>(schema: Schema<T>, value: unknown, root: string): T
   if (result.success) return result.data;
   const issues = result.error.issues.slice(0, MAX_COMPLAINTS);
   throw new Failure(
-    issues.map(({ path, input, message }) => complaint(keyOf(root, path), input, message)).join("\n"),
+    issues.map(({ path, input, message }) => complaint(formatKeyPath(root, path), input, message)).join("\n"),
   );
 }
 

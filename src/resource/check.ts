@@ -106,6 +106,6 @@ export async function check(
     );
   }
   if (previous) warnOfFuture(previous, now, zone, worker);
-  for (const hint of timetable.hints(now.estimate)) log("hint", hint);
+  for (const { text } of timetable.hints(now.estimate)) log("hint", text);
   return versions.map(({ fields }) => fields);
 }

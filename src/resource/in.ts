@@ -59,7 +59,10 @@ export async function get(request: Request, folder: string): Promise<Response> {
   const version = wanted ?? (await currentVersion(source));
   if (minAge !== undefined) await (await import("./gate/hold.ts")).soak(source, version, minAge);
 
-  const local = { instant: version.instant, zone: source.hasLocation ? source.schedule.zone : version.zone };
+  const local = {
+    instant: version.instant,
+    zone: source.schedule.hasLocation ? source.schedule.zone : version.zone,
+  };
   const values = new Map([
     ["timestamp", formatStockTimestamp(version)],
     ["epoch", String(floorDiv(version.instant, SECOND))],

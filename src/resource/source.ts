@@ -19,8 +19,6 @@ import { type Defaults, ROUGHTIME_FIELDS, readDefaults, SYSTEM_DEFAULTS } from "
 
 export interface Source {
   readonly schedule: ScheduleSettings;
-  /** Whether `location` was set, or `schedule.zone` is UTC by default. */
-  readonly hasLocation: boolean;
   readonly clock: ClockOptions;
   /** What messages call the quorum, so that one from the image's defaults can be found. */
   readonly quorumName: string;
@@ -93,7 +91,6 @@ export function parseSource(typed: Record<string, unknown>, defaults: Defaults =
   }
   return {
     schedule,
-    hasLocation: keys.location !== undefined,
     clock: {
       list: keys.roughtime_servers,
       quorum: keys.roughtime_quorum,

@@ -1,29 +1,18 @@
 // The slots of `align`.
-import type { Zone } from "luxon";
 import { Failure } from "../input/failure.ts";
 import { counted, listed } from "../input/words.ts";
 import { type Day, dayOf, midnightOf, resolve, WEEKDAY_NAMES, weekdayOf } from "../time/calendar.ts";
 import { formatDuration } from "../time/duration.ts";
-import { ceilDiv, DAY, type Duration, HOUR, type Instant, MINUTE, SECOND } from "../time/instant.ts";
-import { EVERY_DAY, type Weekdays } from "./days.ts";
-import type { DaySlots, Series } from "./series.ts";
-import { pick } from "./series.ts";
-import { type Window, windowOn } from "./window.ts";
+import { ceilDiv, DAY, type Duration, HOUR, MINUTE, SECOND } from "../time/instant.ts";
+import { EVERY_DAY } from "./days.ts";
+import { type DaySlots, pick, type Series } from "./series.ts";
+import type { ScheduleSettings } from "./settings.ts";
+import { windowOn } from "./window.ts";
 
 /** Longer intervals count on the wall clock, so that "every 6h" stays at 06:00 after a clock change. */
 const MAX_ELAPSED_INTERVAL: Duration = HOUR;
 
-interface AlignRule {
-  readonly zone: Zone;
-  readonly window: Window;
-  readonly days: Weekdays | undefined;
-  readonly interval: Duration | undefined;
-  readonly startAfter: Instant | undefined;
-  readonly spread: string | undefined;
-}
-
-/** How many days lie between one day of slots and the next. */
-function strideOf(interval: Duration): number {
+function daysBetweenSlots(interval: Duration): number {
   if (interval < SECOND)
     throw new Failure("interval: with align it must be at least 1s. Write a longer one, or drop align.");
   if (interval <= DAY) return 1;
@@ -36,7 +25,10 @@ function strideOf(interval: Duration): number {
   return days;
 }
 
-function daySeeker({ zone, days: listedDays, startAfter }: AlignRule, stride: number): Series["seekDay"] {
+function daySeeker(
+  { zone, days: listedDays, startAfter }: ScheduleSettings,
+  stride: number,
+): Series["seekDay"] {
   const days = listedDays ?? EVERY_DAY;
   let first: Day = startAfter === undefined ? 0 : dayOf(zone, startAfter);
   while (!days.has(weekdayOf(first))) first++;
@@ -54,23 +46,23 @@ function daySeeker({ zone, days: listedDays, startAfter }: AlignRule, stride: nu
   };
 }
 
-export function alignedSeries(rule: AlignRule): Series {
-  const { zone, window, interval = DAY, spread } = rule;
-  const seekDay = daySeeker(rule, strideOf(interval));
-  const count = Number(ceilDiv(window.length, interval));
-  const roomAfterLast = window.length - BigInt(count - 1) * interval;
+export function alignedSeries(settings: ScheduleSettings): Series {
+  const { zone, hours, interval = DAY, spread } = settings;
+  const seekDay = daySeeker(settings, daysBetweenSlots(interval));
+  const count = Number(ceilDiv(hours.length, interval));
+  const roomAfterLast = hours.length - BigInt(count - 1) * interval;
   const shift =
     spread === undefined
       ? 0n
       : BigInt(pick(spread, "align", Number(ceilDiv(roomAfterLast, MINUTE)))) * MINUTE;
 
   const slotsOn = (day: Day): DaySlots => {
-    const { open, close } = windowOn(day, window, zone);
+    const { open, close } = windowOn(day, settings);
     if (interval > MAX_ELAPSED_INTERVAL) {
       return {
         count,
         close,
-        at: (index) => resolve(zone, midnightOf(day) + window.start + shift + BigInt(index) * interval),
+        at: (index) => resolve(zone, midnightOf(day) + hours.start + shift + BigInt(index) * interval),
       };
     }
     // A gap may leave the window too short for the shift, and the day must not lose its run.

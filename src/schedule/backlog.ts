@@ -3,8 +3,7 @@ import { counted } from "../input/words.ts";
 import { type Instant, max } from "../time/instant.ts";
 import type { ClosedTime } from "./closed/closures.ts";
 import { type Series, slotAtOrBefore } from "./series.ts";
-import type { ScheduleSettings } from "./settings.ts";
-import { MAX_BACKLOG } from "./slots.ts";
+import { MAX_BACKLOG, type ScheduleSettings } from "./settings.ts";
 import type { Schedule, Turn, Yield } from "./turn.ts";
 
 export interface Backlog {

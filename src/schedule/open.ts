@@ -1,14 +1,15 @@
 // The spans of time that are open: a source's windows, between its two dates, less its closed time.
 import { Failure } from "../input/failure.ts";
-import { dayOf, WEEKDAY_NAMES, weekdayOf } from "../time/calendar.ts";
+import { WEEKDAY_NAMES, weekdayOf } from "../time/calendar.ts";
 import { formatDuration } from "../time/duration.ts";
 import { DAY, type Duration, END_OF_TIME, type Instant, MINUTE, max, min } from "../time/instant.ts";
 import { formatForPeople } from "../time/rfc3339.ts";
-import { type ClosedTime, describeClosure, searchLimit } from "./closed/closures.ts";
+import { type ClosedTime, describeClosure } from "./closed/closures.ts";
 import { buildClosedTime, type ExceptList } from "./closed/except.ts";
-import { EVERY_DAY, type Weekdays } from "./days.ts";
-import type { ScheduleSettings } from "./settings.ts";
-import { type Span, windowOf, windowOn } from "./window.ts";
+import { type Candidate, skipClosedTime } from "./closed/search.ts";
+import { EVERY_DAY } from "./days.ts";
+import { describeEnd, type ScheduleSettings } from "./settings.ts";
+import { type Span, type WindowRule, windowsFrom } from "./window.ts";
 
 export type Opening =
   /** `open` is no earlier than the instant asked about. `close` is `END_OF_TIME` if it stays open. */
@@ -22,18 +23,14 @@ export interface OpenTime {
 }
 
 /** The first run of touching windows that ends after `instant`, from there on. */
-function windowsFrom(settings: ScheduleSettings, days: Weekdays, instant: Instant): Span {
-  const { zone } = settings;
-  const window = windowOf(settings);
-  if (window.length === DAY && days.size === 7) return { open: instant, close: END_OF_TIME };
-  let run: Span | undefined;
-  for (let day = dayOf(zone, instant) - 2; ; day++) {
-    if (!days.has(weekdayOf(day))) continue;
-    const { open, close } = windowOn(day, window, zone);
-    if (run !== undefined && open > run.close) return run;
-    if (close > instant)
-      run = { open: run?.open ?? max(open, instant), close: max(close, run?.close ?? close) };
-  }
+function joinWindows(instant: Instant, rule: WindowRule): Span {
+  if (rule.hours.length === DAY && (rule.days ?? EVERY_DAY).size === 7)
+    return { open: instant, close: END_OF_TIME };
+  const windows = windowsFrom(instant, rule);
+  let { open, close } = windows.next().value;
+  for (let next = windows.next().value; next.open <= close; next = windows.next().value)
+    close = max(close, next.close);
+  return { open: max(open, instant), close };
 }
 
 function nextOpening(
@@ -42,35 +39,26 @@ function nextOpening(
   from: Instant,
   length: Duration,
 ): Opening {
-  const { zone, days = EVERY_DAY, startAfter, stopAfter } = settings;
-  const end = min(stopAfter === undefined ? END_OF_TIME : stopAfter + 1n, END_OF_TIME);
-  const never = (reason: string): Opening => ({ kind: "never", reason });
-  const goesOn = searchLimit();
-  let longest: Duration = 0n;
-  for (let at = max(from, startAfter ?? from); ; ) {
-    const windows = windowsFrom(settings, days, at);
-    const { open } = windows;
-    if (open + length >= end)
-      return never(
-        stopAfter === undefined
-          ? "the year 10000 comes first"
-          : `stop_after is ${formatForPeople(stopAfter, zone)}`,
-      );
-    const closure = closed.next(open);
-    const close = min(windows.close, closure?.from ?? end, end);
-    if (open + length < close) return { kind: "open", open, close };
+  const { zone, startAfter = from, last } = settings;
+  const candidateFrom = (instant: Instant): Candidate | undefined => {
+    const { open, close } = joinWindows(instant, settings);
+    return open + length > last
+      ? undefined
+      : { first: open, last: open + length, close: min(close, last + 1n) };
+  };
+  const { found, passed, longest, gaveUp } = skipClosedTime(
+    closed,
+    candidateFrom(max(from, startAfter)),
+    candidateFrom,
+  );
+  if (found !== undefined) return { kind: "open", open: found.first, close: found.close };
 
-    longest = max(longest, close - open);
-    const over = closure !== undefined && closure.from <= close ? closure : undefined;
-    if (over?.until === END_OF_TIME) return never(`it is ${describeClosure(over, from, zone)}`);
-    at = over?.until ?? close;
-    if (goesOn(open, at, over)) continue;
-    return never(
-      longest > 0n
-        ? `it stays open for ${formatDuration(longest)} at the most`
-        : `all of its windows lie in closed time (${over?.reason})`,
-    );
-  }
+  const never = (reason: string): Opening => ({ kind: "never", reason });
+  const closure = passed.at(-1);
+  if (closure?.until === END_OF_TIME) return never(`it is ${describeClosure(closure, from, zone)}`);
+  if (!gaveUp) return never(describeEnd(settings));
+  if (longest > 0n) return never(`it stays open for ${formatDuration(longest)} at the most`);
+  return never(`all of its windows lie in closed time (${closure?.reason})`);
 }
 
 function clockText(sinceMidnight: Duration): string {
@@ -79,20 +67,18 @@ function clockText(sinceMidnight: Duration): string {
 }
 
 function whyClosed(settings: ScheduleSettings, closed: ClosedTime, instant: Instant): string | undefined {
-  const { zone, days = EVERY_DAY, startAfter, stopAfter } = settings;
+  const { zone, hours, startAfter, stopAfter } = settings;
   if (stopAfter !== undefined && instant > stopAfter)
     return `past stop_after, ${formatForPeople(stopAfter, zone)}`;
   const closure = closed.next(instant);
   if (closure !== undefined && closure.from <= instant) return describeClosure(closure, instant, zone);
   if (startAfter !== undefined && instant < startAfter)
     return `before start_after, ${formatForPeople(startAfter, zone)}`;
-  if (windowsFrom(settings, days, instant).open === instant) return undefined;
+  if (joinWindows(instant, settings).open === instant) return undefined;
 
-  const window = windowOf(settings);
-  if (windowsFrom(settings, EVERY_DAY, instant).open > instant)
-    return `outside the window of ${clockText(window.start)} to ${clockText(window.start + window.length)}`;
-  const today = dayOf(zone, instant);
-  const day = windowOn(today, window, zone).open <= instant ? today : today - 1;
+  const { open, day } = windowsFrom(instant, { ...settings, days: EVERY_DAY }).next().value;
+  if (open > instant)
+    return `outside the window of ${clockText(hours.start)} to ${clockText(hours.start + hours.length)}`;
   return `outside days, which lacks ${WEEKDAY_NAMES[weekdayOf(day)]}`;
 }
 

@@ -1,5 +1,4 @@
 // The keys of `source` that say when it fires, and which of them go together.
-import type { Zone } from "luxon";
 import * as z from "zod/mini";
 import { Failure } from "../input/failure.ts";
 import {
@@ -16,22 +15,24 @@ import { listed } from "../input/words.ts";
 import { UTC } from "../time/calendar.ts";
 import { DATE_FIX, instantOf, lastInstantOf, parseDate } from "../time/date.ts";
 import { durationSchema } from "../time/duration.ts";
-import { type Duration, type Instant, MINUTE } from "../time/instant.ts";
+import { type Duration, END_OF_TIME, type Instant, MINUTE, min } from "../time/instant.ts";
 import { LOCATION_FIX, parseLocation } from "../time/location.ts";
+import { formatForPeople } from "../time/rfc3339.ts";
 import { type ClockTime, parseTimeOfDay, TIME_OF_DAY_FIX } from "../time/time-of-day.ts";
 import type { CronSetting } from "./cron/cron.ts";
-import { DAYS_FIX, parseDays, type Weekdays } from "./days.ts";
-import { MAX_BACKLOG } from "./slots.ts";
+import { DAYS_FIX, parseDays } from "./days.ts";
+import { hoursBetween, type WindowRule } from "./window.ts";
 
-export interface ScheduleSettings {
-  readonly zone: Zone;
+export interface ScheduleSettings extends WindowRule {
+  /** Whether `location` was set, or `zone` is UTC by default. */
+  readonly hasLocation: boolean;
   readonly interval: Duration | undefined;
   readonly start: ClockTime | undefined;
   readonly stop: ClockTime | undefined;
-  readonly days: Weekdays | undefined;
   readonly startAfter: Instant | undefined;
-  /** The last instant that a version may have. */
   readonly stopAfter: Instant | undefined;
+  /** The last instant that a version may have, with `stop_after` or without. */
+  readonly last: Instant;
   /** As typed. Like `cron` and the regions, it is read by code that only its users load. */
   readonly except: unknown;
   readonly exceptHolidays: readonly string[];
@@ -42,6 +43,9 @@ export interface ScheduleSettings {
   readonly backlog: number;
   readonly spread: string | undefined;
 }
+
+/** Also how far a check counts the slots that it skips. */
+export const MAX_BACKLOG = 1000;
 
 const MAX_EXPRESSIONS = 64;
 const CRON_FIX = `Write an expression such as "30 6 * * Mon-Fri", or a list of up to ${MAX_EXPRESSIONS}.`;
@@ -133,14 +137,18 @@ export function resolveSchedule(
     throw new Failure("cron and expression are two names for one key, and both are set. Keep cron.");
   }
   const zone = keys.location ?? UTC;
+  const stopAfter = keys.stop_after && lastInstantOf(keys.stop_after, zone);
   const settings = {
     zone,
+    hasLocation: keys.location !== undefined,
+    hours: hoursBetween(keys.start, keys.stop),
     interval: keys.interval,
     start: keys.start,
     stop: keys.stop,
     days: keys.days,
     startAfter: keys.start_after && instantOf(keys.start_after, zone),
-    stopAfter: keys.stop_after && lastInstantOf(keys.stop_after, zone),
+    stopAfter,
+    last: min(stopAfter ?? END_OF_TIME, END_OF_TIME - 1n),
     except: keys.except,
     exceptHolidays: keys.except_holidays ?? [],
     initialVersion: keys.initial_version ?? keys.fire_immediately ?? false,
@@ -152,4 +160,11 @@ export function resolveSchedule(
   };
   refuseConflicts(settings);
   return settings;
+}
+
+/** Why nothing comes after `last`. */
+export function describeEnd({ stopAfter, zone }: ScheduleSettings): string {
+  return stopAfter === undefined
+    ? "the year 10000 comes first"
+    : `stop_after is ${formatForPeople(stopAfter, zone)}`;
 }

@@ -1,10 +1,8 @@
 // When a slot fires. The version is the slot itself, so runs never drift.
 import { type Duration, END_OF_TIME, HOUR, type Instant, MINUTE, max, min } from "../time/instant.ts";
 import { type Series, type Slot, slotAfter, slotAtOrBefore } from "./series.ts";
+import type { ScheduleSettings } from "./settings.ts";
 import type { Schedule } from "./turn.ts";
-
-/** Also how far a check counts the slots that it skips. */
-export const MAX_BACKLOG = 1000;
 
 /** Checks can be minutes apart, so an aligned slot outlives a short window by this much. */
 const ALIGNED_GRACE: Duration = 10n * MINUTE;
@@ -12,26 +10,15 @@ const ALIGNED_GRACE: Duration = 10n * MINUTE;
 /** A new pipeline should not start with last month's run. */
 const FIRST_CRON_GRACE: Duration = HOUR;
 
-interface SlotRule {
-  /** One or more. */
-  readonly series: readonly Series[];
-  readonly catchUp: Duration | undefined;
-  readonly startAfter: Instant | undefined;
-  readonly stopAfter: Instant | undefined;
-  readonly backlog: number;
-  readonly initialVersion: boolean;
-}
-
-function expiryOf({ at, close }: Slot, { catchUp, backlog }: SlotRule, isFirst: boolean): Instant {
+function tooLateFrom({ at, close }: Slot, { catchUp, backlog }: ScheduleSettings, isFirst: boolean): Instant {
   if (catchUp !== undefined) return at + catchUp;
   if (backlog > 1 && !isFirst) return END_OF_TIME;
   if (close !== undefined) return max(close, at + ALIGNED_GRACE);
   return isFirst ? at + FIRST_CRON_GRACE : END_OF_TIME;
 }
 
-export function slotSchedule(rule: SlotRule): Schedule {
-  const { series, startAfter, initialVersion } = rule;
-  const last = min(rule.stopAfter ?? END_OF_TIME, END_OF_TIME - 1n);
+export function slotSchedule(settings: ScheduleSettings, series: readonly Series[]): Schedule {
+  const { startAfter, last, initialVersion } = settings;
   return (previous, from) => {
     const isFirst = previous === undefined;
     // No slot after `stop_after` takes the place of the last one, however late the check.
@@ -39,7 +26,7 @@ export function slotSchedule(rule: SlotRule): Schedule {
     // Slots up to this instant are used up, or come before `start_after`.
     const spent = max(previous ?? passed.at - 1n, (startAfter ?? passed.at) - 1n);
     const forced = isFirst && initialVersion;
-    if (passed.at > spent && (forced || from < expiryOf(passed, rule, isFirst))) {
+    if (passed.at > spent && (forced || from < tooLateFrom(passed, settings, isFirst))) {
       return { kind: "slot", at: from, slot: passed.at };
     }
     const { at } = slotAfter(series, max(from, spent));

@@ -1,14 +1,13 @@
 // From the schedule keys of a source to all that a check asks of them. Each part loads only if it is used.
 import type { Instant } from "../time/instant.ts";
-import { formatForPeople } from "../time/rfc3339.ts";
 import type { ClosedTime } from "./closed/closures.ts";
-import { hintsFor } from "./hints/timer.ts";
+import type { Hint } from "./hints/hint.ts";
+import { timerHints } from "./hints/timer.ts";
 import type { Series } from "./series.ts";
-import type { ScheduleSettings } from "./settings.ts";
+import { describeEnd, type ScheduleSettings } from "./settings.ts";
 import { slotSchedule } from "./slots.ts";
 import { stockSchedule } from "./stock.ts";
 import { type Schedule, type Turn, versionForTurn, type Yield } from "./turn.ts";
-import { windowOf } from "./window.ts";
 
 export interface Timetable {
   readonly schedule: Schedule;
@@ -18,29 +17,25 @@ export interface Timetable {
   readonly heldBy: (previous: Instant | undefined, from: Instant) => string | undefined;
   /** Why `schedule` gives no turn, when it gives none. */
   readonly whyNever: (previous: Instant | undefined, from: Instant) => string;
-  readonly hints: (now: Instant) => string[];
+  readonly hints: (now: Instant) => Hint[];
 }
 
 /** None for a source that follows stock's rule. */
-async function seriesOf(settings: ScheduleSettings, closed: ClosedTime | undefined): Promise<Series[]> {
+async function buildSeries(settings: ScheduleSettings, closed: ClosedTime | undefined): Promise<Series[]> {
   const { cron, spread, zone, align } = settings;
   if (cron !== undefined)
     return (await import("./cron/cron.ts")).cronSeries(cron, spread, zone, closed?.isDayOff ?? (() => false));
-  return align
-    ? [(await import("./align.ts")).alignedSeries({ ...settings, window: windowOf(settings) })]
-    : [];
+  return align ? [(await import("./align.ts")).alignedSeries(settings)] : [];
 }
 
 export async function buildTimetable(settings: ScheduleSettings): Promise<Timetable> {
-  const { zone, stopAfter, except, exceptHolidays } = settings;
-  const closes = except !== undefined || exceptHolidays.length > 0;
-  const { closed, hold } = closes ? await (await import("./closed/held.ts")).holderOf(settings) : {};
-  const series = await seriesOf(settings, closed);
-  const plain =
-    series.length > 0
-      ? slotSchedule({ ...settings, series })
-      : stockSchedule({ ...settings, window: windowOf(settings) });
-  const held = hold?.(plain);
+  const closes = settings.except !== undefined || settings.exceptHolidays.length > 0;
+  const closing = closes ? await import("./closed/held.ts") : undefined;
+  // Closed time comes first: `15W` needs the holidays.
+  const closed = await closing?.buildClosedTime(settings);
+  const series = await buildSeries(settings, closed);
+  const plain = series.length > 0 ? slotSchedule(settings, series) : stockSchedule(settings);
+  const held = closed && closing?.holdSchedule(plain, closed, settings);
   const schedule = held?.schedule ?? plain;
   return {
     schedule,
@@ -49,11 +44,7 @@ export async function buildTimetable(settings: ScheduleSettings): Promise<Timeta
         ? { versions: [versionForTurn(turn, now)], skipped: undefined }
         : (await import("./backlog.ts")).slotsDue({ settings, series, closed, schedule }, previous, turn),
     heldBy: (previous, from) => held?.heldBy(previous, from),
-    whyNever: (previous, from) =>
-      held?.endedBy(previous, from) ??
-      (stopAfter === undefined
-        ? "the year 10000 comes first"
-        : `stop_after is ${formatForPeople(stopAfter, zone)}`),
-    hints: (now) => hintsFor(settings, now, series),
+    whyNever: (previous, from) => held?.endedBy(previous, from) ?? describeEnd(settings),
+    hints: (now) => timerHints(settings, now, series),
   };
 }

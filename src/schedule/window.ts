@@ -1,13 +1,22 @@
+// The sequence of daily windows, on which stock's rule, the slots of `align` and the gate all stand.
 import type { Zone } from "luxon";
-import { type Day, midnightOf, resolve } from "../time/calendar.ts";
+import { type Day, dayOf, midnightOf, resolve, weekdayOf } from "../time/calendar.ts";
 import { DAY, type Duration, type Instant, MINUTE, max, min } from "../time/instant.ts";
 import type { ClockTime } from "../time/time-of-day.ts";
+import { EVERY_DAY, type Weekdays } from "./days.ts";
 
-/** A window on the wall clock, which opens every day. */
-export interface Window {
+/** When each day's window opens on the wall clock, and how long it lasts there. */
+export interface Hours {
   readonly start: Duration;
   /** More than nothing, and at most a day. */
   readonly length: Duration;
+}
+
+export interface WindowRule {
+  readonly zone: Zone;
+  readonly hours: Hours;
+  /** The weekdays on which a window opens; every day, if there are none. */
+  readonly days: Weekdays | undefined;
 }
 
 /** From `open`, included, until `close`, excluded. */
@@ -16,22 +25,35 @@ export interface Span {
   readonly close: Instant;
 }
 
+export interface Window extends Span {
+  /** The day to which it belongs. */
+  readonly day: Day;
+}
+
 /** What a gap must leave of a window, so that checks still find it. */
 const MIN_CUT_LENGTH: Duration = 30n * MINUTE;
 
 /** A `stop` that is not after `start` falls on the next day. With neither, the window is the whole day. */
-export function windowOf(keys: Readonly<Record<"start" | "stop", ClockTime | undefined>>): Window {
-  const [start, stop] = [keys.start?.sinceMidnight ?? 0n, keys.stop?.sinceMidnight ?? 0n];
+export function hoursBetween(from: ClockTime | undefined, to: ClockTime | undefined): Hours {
+  const [start, stop] = [from?.sinceMidnight ?? 0n, to?.sinceMidnight ?? 0n];
   return { start, length: stop > start ? stop - start : stop - start + DAY };
 }
 
-export function isOvernight({ start, length }: Window): boolean {
+export function isOvernight({ start, length }: Hours): boolean {
   return start + length > DAY;
 }
 
-/** The window that opens on `day`. */
-export function windowOn(day: Day, { start, length }: Window, zone: Zone): Span {
+export function windowOn(day: Day, { zone, hours: { start, length } }: WindowRule): Window {
   const open = resolve(zone, midnightOf(day) + start);
   const close = resolve(zone, midnightOf(day) + start + length);
-  return { open, close: max(close, open + min(length, MIN_CUT_LENGTH)) };
+  return { day, open, close: max(close, open + min(length, MIN_CUT_LENGTH)) };
+}
+
+/** The windows that close after `instant`, in order and without end. */
+export function* windowsFrom(instant: Instant, rule: WindowRule): Generator<Window, never> {
+  const { zone, days = EVERY_DAY } = rule;
+  for (let day = dayOf(zone, instant) - 2; ; day++) {
+    const window = days.has(weekdayOf(day)) ? windowOn(day, rule) : undefined;
+    if (window !== undefined && window.close > instant) yield window;
+  }
 }

@@ -21,7 +21,7 @@ const EXAMPLES = 'such as "90s", "15m", "1h30m" or "14d"';
 const MONTHLY_FIX = 'For a monthly schedule use cron: "0 0 1 * *".';
 const DURATION_FIX = `Write a number with a unit, ${EXAMPLES}.`;
 
-function unitOf(name: string): Duration {
+function parseUnit(name: string): Duration {
   if (name === "") throw new Failure(`A number needs a unit, ${EXAMPLES}.`);
   if (name === "M")
     throw new Failure(`"M" could be minutes or months. Write "m" for minutes. ${MONTHLY_FIX}`);
@@ -41,7 +41,7 @@ export function parseDuration(typed: string): Duration {
   do {
     const [matched, whole = "", fraction = "", name = ""] = term.exec(body) ?? [];
     if (matched === undefined) throw new Failure(DURATION_FIX);
-    total += (BigInt(whole + fraction) * unitOf(name)) / 10n ** BigInt(fraction.length);
+    total += (BigInt(whole + fraction) * parseUnit(name)) / 10n ** BigInt(fraction.length);
   } while (term.lastIndex < body.length);
   if (total > MAX_DURATION) throw new Failure("That is over 292 years. Write a shorter duration.");
   return text.startsWith("-") ? -total : total;

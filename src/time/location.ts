@@ -30,11 +30,11 @@ const ABBREVIATIONS: readonly (readonly [RegExp, string])[] = [
 function zoneLike(name: string): string | undefined {
   const onDisk = zoneinfoNames();
   const names = onDisk.length > 0 ? onDisk : Intl.supportedValuesOf("timeZone");
-  const cityOf = (zone: string): string => zone.slice(zone.lastIndexOf("/") + 1).replaceAll(" ", "_");
-  const city = nearest(cityOf(name), names.map(cityOf), name.includes("/") ? MAX_TYPOS : 0);
+  const cityName = (zone: string): string => zone.slice(zone.lastIndexOf("/") + 1).replaceAll(" ", "_");
+  const city = nearest(cityName(name), names.map(cityName), name.includes("/") ? MAX_TYPOS : 0);
   return nearest(
     name,
-    names.filter((zone) => cityOf(zone) === city),
+    names.filter((zone) => cityName(zone) === city),
   );
 }
 

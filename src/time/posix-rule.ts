@@ -23,13 +23,13 @@ const TYPES = /^(<.+?>|[A-Za-z]+)([-+:\d]+)(?:(<.+?>|[A-Za-z]+)([-+:\d]*))?$/;
 const CHANGE = /^(?:M([1-9]|1[0-2])\.([1-5])\.([0-6])|(J?)(\d+))(?:\/([-+:\d]+))?$/;
 
 /** From "[+-]h[:mm[:ss]]". NaN for anything else. */
-function secondsOf(text: string): number {
+function parseSeconds(text: string): number {
   const [hours = 0, minutes = 0, seconds = 0] = text.split(":").map(Number);
   return (text.startsWith("-") ? -1 : 1) * (Math.abs(hours) * 3600 + minutes * 60 + seconds);
 }
 
 /** POSIX counts offsets westward. The subtraction keeps zero from becoming -0. */
-function typeOf(name: string, secondsWest: number): LocalTimeType | undefined {
+function parseType(name: string, secondsWest: number): LocalTimeType | undefined {
   const abbreviation = name.startsWith("<") ? name.slice(1, -1) : name;
   return Math.abs(secondsWest) <= MAX_OFFSET_SECONDS ? { offset: 0 - secondsWest, abbreviation } : undefined;
 }
@@ -37,7 +37,7 @@ function typeOf(name: string, secondsWest: number): LocalTimeType | undefined {
 /** Gives the wall time, in seconds, at which the clocks change in a year. */
 function parseChange(text: string): ((year: number) => number) | undefined {
   const [matched, month, week, weekday, julian, day, typedTime = "2"] = CHANGE.exec(text) ?? [];
-  const time = secondsOf(typedTime);
+  const time = parseSeconds(typedTime);
   if (matched === undefined || Number.isNaN(time)) return undefined;
 
   const dayIn = (year: number): Day => {
@@ -57,11 +57,14 @@ function parseChange(text: string): ((year: number) => number) | undefined {
 export function parsePosixRule(text: string): ZoneRules | undefined {
   const [types = "", ...dates] = text.split(",");
   const [, name, offset = "", summerName, summerOffset] = TYPES.exec(types) ?? [];
-  const standard = name === undefined ? undefined : typeOf(name, secondsOf(offset));
+  const standard = name === undefined ? undefined : parseType(name, parseSeconds(offset));
   if (standard === undefined) return undefined;
   if (summerName === undefined) return () => standard;
 
-  const summer = typeOf(summerName, summerOffset ? secondsOf(summerOffset) : secondsOf(offset) - 3600);
+  const summer = parseType(
+    summerName,
+    summerOffset ? parseSeconds(summerOffset) : parseSeconds(offset) - 3600,
+  );
   const [begin, end] = dates.map(parseChange);
   if (summer === undefined || begin === undefined || end === undefined) return undefined;
   const changesIn = (year: number): Change[] => [

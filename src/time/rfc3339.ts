@@ -50,7 +50,7 @@ interface Parts {
   readonly offset: string;
 }
 
-function partsOf(instant: Instant, zone: Zone): Parts {
+function splitInstant(instant: Instant, zone: Zone): Parts {
   // An offset can be written only in whole minutes, which local mean times were not.
   const minutes = Math.trunc(zone.offset(toMillis(instant)));
   const [date = "", time = ""] = new Date(toMillis(instant + BigInt(minutes) * MINUTE))
@@ -66,19 +66,19 @@ function partsOf(instant: Instant, zone: Zone): Parts {
 
 /** As Go's `RFC3339Nano`, so that the stock resource would echo it unchanged. */
 export function formatRfc3339(instant: Instant, zone: Zone): string {
-  const { date, time, fraction, offset } = partsOf(instant, zone);
+  const { date, time, fraction, offset } = splitInstant(instant, zone);
   return `${date}T${time}${fraction}${offset === "+00:00" ? "Z" : offset}`;
 }
 
 /** As the stock resource's `timestamp` file, where an offset has no name but its digits. */
 export function formatStockTimestamp({ instant, zone }: Timestamp): string {
-  const { date, time, fraction, offset } = partsOf(instant, zone);
+  const { date, time, fraction, offset } = splitInstant(instant, zone);
   const digits = offset.replace(":", "");
   return `${date} ${time}${fraction} ${digits} ${offset === "+00:00" ? "UTC" : digits}`;
 }
 
 /** For logs and tables: "2027-01-04 08:41:07 +01:00". */
 export function formatForPeople(instant: Instant, zone: Zone): string {
-  const { date, time, offset } = partsOf(instant, zone);
+  const { date, time, offset } = splitInstant(instant, zone);
   return `${date} ${time} ${offset === "+00:00" ? "UTC" : offset}`;
 }

@@ -33,7 +33,7 @@ function blockAt(file: Buffer, start: number, timeSize: 4 | 8): Block | undefine
   return { timeSize, timeCount, typeCount, times, indices, types, names, end };
 }
 
-function typesOf(file: Buffer, block: Block): LocalTimeType[] {
+function readTypes(file: Buffer, block: Block): LocalTimeType[] {
   return Array.from({ length: block.typeCount }, (_, index) => {
     const at = block.types + index * TYPE_SIZE;
     const name = block.names + file.readUInt8(at + 5);
@@ -48,7 +48,7 @@ export function parseTzif(file: Buffer): ZoneRules | undefined {
   const block = legacy !== undefined && file[4] !== 0 ? blockAt(file, legacy.end, 8) : legacy;
   if (block === undefined) return undefined;
 
-  const types = typesOf(file, block);
+  const types = readTypes(file, block);
   const indices = file.subarray(block.indices, block.types);
   const footer = block === legacy ? "" : /^\n(.*)\n/.exec(file.toString("latin1", block.end))?.[1];
   const future = footer ? parsePosixRule(footer) : undefined;
@@ -57,14 +57,14 @@ export function parseTzif(file: Buffer): ZoneRules | undefined {
   if (types.some(({ offset }) => Math.abs(offset) > MAX_OFFSET_SECONDS)) return undefined;
   if (indices.some((index) => index >= types.length)) return undefined;
 
-  const timeOf = (index: number): number => {
+  const readTime = (index: number): number => {
     const at = block.times + index * block.timeSize;
     return block.timeSize === 8
       ? file.readInt32BE(at) * 2 ** 32 + file.readUInt32BE(at + 4)
       : file.readInt32BE(at);
   };
   return (seconds) => {
-    const passed = countBefore(block.timeCount, (index) => timeOf(index) <= seconds);
+    const passed = countBefore(block.timeCount, (index) => readTime(index) <= seconds);
     if (passed === block.timeCount && future !== undefined) return future(seconds);
     return types[indices[passed - 1] ?? 0] ?? first;
   };

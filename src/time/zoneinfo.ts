@@ -55,7 +55,7 @@ function zoneinfoFolder(): string {
   return process.env.TZDIR || "/usr/share/zoneinfo";
 }
 
-function entriesOf(folder: string, recursive: boolean): string[] {
+function listFolder(folder: string, recursive: boolean): string[] {
   try {
     return readdirSync(folder, { recursive, encoding: "utf8" });
   } catch {
@@ -63,20 +63,20 @@ function entriesOf(folder: string, recursive: boolean): string[] {
   }
 }
 
-function contentsOf(name: string): Buffer | undefined {
+function readContents(name: string): Buffer | undefined {
   return readIfThere(`${zoneinfoFolder()}/${name}`);
 }
 
 function inFolderCase(name: string): string {
   return name.split("/").reduce((found, part) => {
-    const entries = entriesOf(join(zoneinfoFolder(), found), false);
+    const entries = listFolder(join(zoneinfoFolder(), found), false);
     return join(found, entries.find((entry) => entry.toLowerCase() === part.toLowerCase()) ?? part);
   }, "");
 }
 
 /** The zone in the file `name`, in any letter case. The caller has kept `name` inside the folder. */
 export function loadZoneinfo(name: string): Zone | undefined {
-  const file = contentsOf(name) ?? contentsOf(inFolderCase(name));
+  const file = readContents(name) ?? readContents(inFolderCase(name));
   if (file?.toString("latin1", 0, 4) !== "TZif") return undefined;
   const rules = parseTzif(file);
   if (rules === undefined)
@@ -86,5 +86,5 @@ export function loadZoneinfo(name: string): Zone | undefined {
 
 /** The names of the form Area/City. */
 export function zoneinfoNames(): string[] {
-  return entriesOf(zoneinfoFolder(), true).filter((name) => /^[A-Z]\w+\//.test(name));
+  return listFolder(zoneinfoFolder(), true).filter((name) => /^[A-Z]\w+\//.test(name));
 }

@@ -9,7 +9,8 @@ import { SECOND } from "../../src/time/instant.ts";
 import { at, timer } from "../support/time.ts";
 
 const MONDAY = "2027-01-04T00:00:00Z";
-const hints = async (source) => (await buildTimetable(parseSource(source).schedule)).hints(at(MONDAY));
+const hints = async (source) =>
+  (await buildTimetable(parseSource(source).schedule)).hints(at(MONDAY)).map(({ text }) => text);
 const early = { start: "4:20", stop: "4:50" };
 const align = true;
 

@@ -31,17 +31,17 @@ const LEGEND = [
 /** Each run of stock's rule sets the next, so they are followed one by one, unless they come thicker than this. */
 const MAX_RUNS_A_DAY = 300;
 
-function startOf(day: Day, zone: Zone): Instant {
+function startOfDay(day: Day, zone: Zone): Instant {
   return resolve(zone, midnightOf(day));
 }
 
-function firingsOf(schedule: Schedule, from: Instant, end: Instant, zone: Zone): Firings {
+function findFirings(schedule: Schedule, from: Instant, end: Instant, zone: Zone): Firings {
   const days = new Set<Day>();
   let last: Instant | undefined;
   let turn = schedule(undefined, from);
   for (let runs = 0; turn !== undefined && turn.at < end; ) {
     const day = dayOf(zone, turn.at);
-    const tomorrow = startOf(day + 1, zone);
+    const tomorrow = startOfDay(day + 1, zone);
     runs = days.has(day) ? runs + 1 : 1;
     days.add(day);
     last = versionForTurn(turn, turn.at);
@@ -72,16 +72,16 @@ async function show(subject: Subject, count: number): Promise<Section> {
   const months = monthsFrom(today, count);
   const firstDay = months[0]?.first ?? today;
   const length = months.reduce((sum, month) => sum + month.length, 0);
-  const end = startOf(firstDay + length, zone);
-  const { days, last, following } = firingsOf(timetable.schedule, from, end, zone);
-  const closures = closed.between(startOf(firstDay, zone), end);
+  const end = startOfDay(firstDay + length, zone);
+  const { days, last, following } = findFirings(timetable.schedule, from, end, zone);
+  const closures = closed.between(startOfDay(firstDay, zone), end);
 
   const used = new Set<string>();
   const grid = drawMonths(months, (day) => {
     if (day < today) return undefined;
     const marks = [
       days.has(day) ? FIRES : "",
-      closedMark(closed, startOf(day, zone), startOf(day + 1, zone)),
+      closedMark(closed, startOfDay(day, zone), startOfDay(day + 1, zone)),
     ];
     for (const mark of marks) used.add(mark);
     return marks.join("");

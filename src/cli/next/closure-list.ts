@@ -39,22 +39,22 @@ export function listClosures(
   from: Instant,
   zone: Zone,
 ): string[] {
-  const keyOf = (closure: Closure, rhythm: Rhythm): string =>
+  const formatRow = (closure: Closure, rhythm: Rhythm): string =>
     `${describe(closure, rhythm, zone)}\n${closure.reason}`;
   const counts = new Map<string, number>();
   for (const closure of closures.filter(({ recurs }) => recurs))
-    for (const key of [keyOf(closure, "day"), keyOf(closure, "week")])
+    for (const key of [formatRow(closure, "day"), formatRow(closure, "week")])
       counts.set(key, (counts.get(key) ?? 0) + 1);
 
   // A clock change may move an edge, which takes a few out of the count.
   const repeats = (closure: Closure, rhythm: Rhythm, period: number): boolean =>
-    closure.recurs && (counts.get(keyOf(closure, rhythm)) ?? 0) >= (0.75 * days) / period;
-  const rhythmOf = (closure: Closure): Rhythm => {
+    closure.recurs && (counts.get(formatRow(closure, rhythm)) ?? 0) >= (0.75 * days) / period;
+  const findRhythm = (closure: Closure): Rhythm => {
     if (repeats(closure, "day", 1)) return "day";
     return repeats(closure, "week", 7) ? "week" : "once";
   };
   const keys = new Set(
-    closures.filter(({ until }) => until > from).map((closure) => keyOf(closure, rhythmOf(closure))),
+    closures.filter(({ until }) => until > from).map((closure) => formatRow(closure, findRhythm(closure))),
   );
   const isRegular = (key: string): number => Number(key.startsWith("every"));
   const rows = [...keys].sort((a, b) => isRegular(b) - isRegular(a)).map((key) => key.split("\n"));

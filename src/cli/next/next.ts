@@ -51,12 +51,12 @@ function startingPoint(from: string | undefined): (source: Source) => Promise<In
   };
 }
 
-function linesOf({ title, lines, notes, hints }: Forecast): string[] {
+function formatForecast({ title, lines, notes, hints }: Forecast): string[] {
   const body = [...lines, ...notes, ...hints.map((hint) => `hint: ${hint}`)];
   return [title, ...body.map((line) => line && `  ${line}`)];
 }
 
-function jsonOf({ name, json, notes, hints }: Forecast): object {
+function toJsonLoggingNotes({ name, json, notes, hints }: Forecast): object {
   for (const note of notes) log("warning", about(name, note));
   for (const hint of hints) log("hint", about(name, hint));
   return { resource: name, ...json };
@@ -92,10 +92,10 @@ async function next(path: string, flags: Flags, command: Command): Promise<void>
     }
   }
   if (forecasts.length === 0) return;
-  if (flags.json) printJson(forecasts.map(jsonOf));
+  if (flags.json) printJson(forecasts.map(toJsonLoggingNotes));
   else
     for (const [index, forecast] of forecasts.entries())
-      print(...(index > 0 ? [""] : []), ...linesOf(forecast));
+      print(...(index > 0 ? [""] : []), ...formatForecast(forecast));
 }
 
 export function addNext(program: Command): void {

@@ -52,8 +52,8 @@ export function timingHints({ timer, hidden }: Subject, timetable: Timetable, fr
   // A hidden backlog may be the very one that a hint asks for.
   const hints = timetable
     .hints(from)
-    .filter((hint) => !(hidden.includes("backlog") && hint.includes("backlog")));
-  return [...checkEveryHints(timer, timetable.schedule, from), ...hints];
+    .filter(({ code }) => !(code === "needs-backlog" && hidden.includes("backlog")));
+  return [...checkEveryHints(timer, timetable.schedule, from), ...hints.map(({ text }) => text)];
 }
 
 async function show(subject: Subject, count: number): Promise<Section> {

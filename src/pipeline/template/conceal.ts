@@ -33,7 +33,7 @@ function endOfNextNode(text: string, from: number): number {
 }
 
 /** The outermost blocks, in order. Without any `end`, a comment that starts with "if" is only prose. */
-function blocksOf(text: string, marks: readonly Mark[]): Block[] {
+function findBlocks(text: string, marks: readonly Mark[]): Block[] {
   const blocks: Block[] = [];
   const open: Mark[] = [];
   for (const mark of marks) {
@@ -51,7 +51,7 @@ function blocksOf(text: string, marks: readonly Mark[]): Block[] {
 }
 
 export function markTemplatedValues(text: string, marks: readonly Mark[]): Concealer {
-  const blocks = blocksOf(text, marks);
+  const blocks = findBlocks(text, marks);
   const outputs = marks.filter(({ role }) => role === "output");
   const values = new Map(marks.flatMap((mark) => (mark.role === "value" ? [[mark.after, mark]] : [])));
 

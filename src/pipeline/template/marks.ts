@@ -23,7 +23,7 @@ interface Token {
 /** ytt's comments, and those in which a tag hides from YAML tools. */
 const TEMPLATE_COMMENT = /#(?=@|[ \t]*(?:\{[{%]|<%))/g;
 
-function tokensOf({ events }: Yaml): Token[] {
+function findTokens({ events }: Yaml): Token[] {
   return events.flatMap((event) => {
     if (event.type === EVENT_ID.ALIAS) return { start: event.anchorStart, end: event.anchorEnd, indent: -1 };
     if (event.type !== EVENT_ID.SCALAR || event.valueStart < 0) return [];
@@ -56,7 +56,7 @@ export function findMarks(yaml: Yaml, masked: string | undefined): Mark[] {
   const { text } = yaml;
   const comments = [...text.matchAll(TEMPLATE_COMMENT)];
   if (comments.length === 0 && masked === undefined) return [];
-  const tokens = tokensOf(yaml);
+  const tokens = findTokens(yaml);
   const tokenBefore = (offset: number): Token =>
     tokens[countBefore(tokens.length, (index) => (tokens[index]?.start ?? 0) <= offset) - 1] ?? {
       start: 0,

@@ -1,7 +1,7 @@
 // Closed time: all that `except` and `except_holidays` shut. Checks, the gate and `next` all ask it.
 import type { Zone } from "luxon";
 import { type Day, midnightOf, resolve } from "../../time/calendar.ts";
-import { ascending, DAY, type Duration, END_OF_TIME, type Instant, max } from "../../time/instant.ts";
+import { ascending, END_OF_TIME, type Instant, max } from "../../time/instant.ts";
 import { formatForPeople } from "../../time/rfc3339.ts";
 
 export interface Closure {
@@ -33,13 +33,6 @@ export interface ClosedTime {
   readonly between: (from: Instant, until: Instant) => Closure[];
   readonly isDayOff: (day: Day) => boolean;
 }
-
-/** The calendar's weekdays and leap days repeat within this. */
-const MAX_SEARCH: Duration = 30n * 366n * DAY;
-/** Enough to take a daily timer through a year's clock changes. */
-const MAX_STEPS = 400;
-/** However many steps they take, the days of some weeks are always searched. */
-const MIN_SEARCH: Duration = 35n * DAY;
 
 /** A search asks for ever later instants, and each answer holds until its closure ends. */
 function remembering(closures: Closures): Closures {
@@ -76,19 +69,4 @@ export function combineClosures(sources: readonly Closures[], zone: Zone): Close
     return between(start, start + 1n).some(({ dayOff }) => dayOff);
   };
   return { next, between, isDayOff };
-}
-
-/**
- * Closures that recur may leave nothing open, ever, so a search must give up. It reports each step that it takes,
- * and learns whether to go on. A step over a dated closure is free, however long: there are only so many.
- */
-export function searchLimit(): (from: Instant, to: Instant, over?: Closure) => boolean {
-  let steps = 0;
-  let start: Instant | undefined;
-  return (from, to, over) => {
-    start ??= from;
-    if (over?.recurs === false) start += to - from;
-    else steps++;
-    return to - start < MIN_SEARCH || (steps < MAX_STEPS && to - start < MAX_SEARCH);
-  };
 }

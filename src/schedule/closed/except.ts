@@ -9,7 +9,7 @@ import { parseDays } from "../days.ts";
 import type { ScheduleSettings } from "../settings.ts";
 import { BOUNDARY_FIX, type Boundary, parseBoundary } from "./boundary.ts";
 import { type ClosedTime, type Closures, combineClosures } from "./closures.ts";
-import { closuresOf, type Range } from "./range.ts";
+import { placeRange, type Range } from "./range.ts";
 
 /** One entry or a list of them, as typed. */
 export interface ExceptList {
@@ -31,7 +31,7 @@ function at<T>(place: string, value: unknown, parse: () => T): T {
   }
 }
 
-function boundaryOf(value: unknown): Boundary {
+function readBoundary(value: unknown): Boundary {
   if (typeof value === "string") return parseBoundary(value);
   throw new Failure(
     typeof value === "number" ? 'Write a whole date, or a time in quotes, such as "19:00".' : BOUNDARY_FIX,
@@ -39,19 +39,19 @@ function boundaryOf(value: unknown): Boundary {
 }
 
 /** One day, or weekdays as `days` spells them, which count as a range if there are several. */
-function daysOf(value: unknown, reason: string): Range[] {
+function parseWholeDays(value: unknown, reason: string): Range[] {
   const namesWeekdays = (text: string): boolean =>
     !/\d|noon|midnight/i.test(text) && (/^week/i.test(text) || weekdayNamed(text.slice(0, 3)) !== undefined);
   const weekdays = typeof value === "string" && namesWeekdays(tidy(value)) ? parseDays([value]) : undefined;
   const days = weekdays ? WEEKDAY_NAMES.filter((_, weekday) => weekdays.has(weekday)) : [value];
-  return days.map(boundaryOf).map((day) => {
+  return days.map(readBoundary).map((day) => {
     if (day.hasTime) throw new Failure("A single day takes no time. For a part of it, write from and to.");
     return { from: day, to: day, reason, dayOff: days.length === 1 };
   });
 }
 
 /** Even a key without a value is refused: YAML makes one of the year in `{ date: Oct 1, 2027 }`. */
-function fieldsOf(entry: Record<string, unknown>, place: string): Record<string, unknown> {
+function readFields(entry: Record<string, unknown>, place: string): Record<string, unknown> {
   const fields: Record<string, unknown> = {};
   for (const [typed, value] of Object.entries(entry)) {
     const key = typed.toLowerCase();
@@ -66,7 +66,7 @@ function fieldsOf(entry: Record<string, unknown>, place: string): Record<string,
 }
 
 function parseEntry(entry: unknown, place: string, zone: Zone): Closures[] {
-  const { date, from, to, reason = "" } = isMapping(entry) ? fieldsOf(entry, place) : { date: entry };
+  const { date, from, to, reason = "" } = isMapping(entry) ? readFields(entry, place) : { date: entry };
   if (typeof reason === "object") throw new Failure(complaint(`${place}.reason`, reason, "Write text."));
   if ((date === undefined) === (from === undefined) || (date !== undefined && to !== undefined))
     throw new Failure(complaint(place, entry, SHAPE_FIX));
@@ -75,16 +75,16 @@ function parseEntry(entry: unknown, place: string, zone: Zone): Closures[] {
   const words = text(date) || (to === undefined ? `from ${text(from)}` : `${text(from)} to ${text(to)}`);
   const why = printable(tidy(String(reason)) || tidy(`except ${words}`));
   if (date !== undefined) {
-    const days = at(isMapping(entry) ? `${place}.date` : place, date, () => daysOf(date, why));
-    return days.map((day) => closuresOf(day, zone));
+    const days = at(isMapping(entry) ? `${place}.date` : place, date, () => parseWholeDays(date, why));
+    return days.map((day) => placeRange(day, zone));
   }
   const range = {
-    from: at(`${place}.from`, from, () => boundaryOf(from)),
-    to: to === undefined ? undefined : at(`${place}.to`, to, () => boundaryOf(to)),
+    from: at(`${place}.from`, from, () => readBoundary(from)),
+    to: to === undefined ? undefined : at(`${place}.to`, to, () => readBoundary(to)),
     reason: why,
     dayOff: false,
   };
-  return [at(place, words, () => closuresOf(range, zone))];
+  return [at(place, words, () => placeRange(range, zone))];
 }
 
 export function parseExcept({ name, entries }: ExceptList, zone: Zone): Closures[] {

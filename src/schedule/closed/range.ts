@@ -16,16 +16,16 @@ export interface Range extends Pick<Closure, "reason" | "dayOff"> {
 const MAX_EMPTY = 12;
 
 /** An end without a time includes its day; one with a time is the first open instant. */
-function endOf({ wall, hasTime }: Boundary): WallTime {
+function firstOpen({ wall, hasTime }: Boundary): WallTime {
   return hasTime ? wall : wall + DAY;
 }
 
 function once({ from: start, to: end, reason, dayOff }: Range, zone: Zone): Closures {
   const from = instantOf(start, zone);
-  const until = end === undefined ? END_OF_TIME : instantOf({ ...end, wall: endOf(end) }, zone);
+  const until = end === undefined ? END_OF_TIME : instantOf({ ...end, wall: firstOpen(end) }, zone);
   // A range that a gap swallows is empty, but no mistake.
   const backwards =
-    end !== undefined && end.offset === start.offset ? endOf(end) <= start.wall : until <= from;
+    end !== undefined && end.offset === start.offset ? firstOpen(end) <= start.wall : until <= from;
   if (backwards) throw new Failure("The range runs backwards, or is empty. Put to after from.");
   const closure = { from, until: min(until, END_OF_TIME), reason, dayOff, recurs: false };
   return (instant) => (from < until && instant < closure.until ? closure : undefined);
@@ -40,7 +40,7 @@ interface Recurrence {
 
 /** As with a window, an end that is not after the start falls in the next period. */
 function every(period: bigint, from: Boundary, to: Boundary): Recurrence {
-  const length = (((endOf(to) - from.wall) % period) + period) % period || period;
+  const length = (((firstOpen(to) - from.wall) % period) + period) % period || period;
   return {
     before: (instant) => Number(floorDiv(instant - from.wall - length - DAY, period)),
     occurrence: (index) => {
@@ -58,14 +58,14 @@ function inYear(year: number, wall: WallTime): WallTime {
 }
 
 function yearly(from: Boundary, to: Boundary, zone: Zone): Recurrence {
-  const wraps = endOf(to) <= from.wall;
+  const wraps = firstOpen(to) <= from.wall;
   return {
     before: (instant) => dateOfDay(dayOf(zone, instant)).year - 2,
-    occurrence: (year) => [inYear(year, from.wall), inYear(wraps ? year + 1 : year, endOf(to))],
+    occurrence: (year) => [inYear(year, from.wall), inYear(wraps ? year + 1 : year, firstOpen(to))],
   };
 }
 
-export function closuresOf(range: Range, zone: Zone): Closures {
+export function placeRange(range: Range, zone: Zone): Closures {
   const { from: start, to: end, reason, dayOff } = range;
   if (end !== undefined && end.kind !== start.kind) {
     throw new Failure(

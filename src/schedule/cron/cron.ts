@@ -17,12 +17,12 @@ import { type Cron, parseCron } from "./expression.ts";
 const MINUTES_A_DAY = 1440;
 
 /** In minutes since midnight, ascending. */
-function timesOf({ hours, minutes }: Cron): number[] {
+function minutesSinceMidnight({ hours, minutes }: Cron): number[] {
   return hours.flatMap((hour) => minutes.map((minute) => hour * 60 + minute));
 }
 
-function leastGapOf(crons: readonly Cron[]): Duration {
-  const times = [...new Set(crons.flatMap(timesOf))].sort((a, b) => a - b);
+function findLeastGap(crons: readonly Cron[]): Duration {
+  const times = [...new Set(crons.flatMap(minutesSinceMidnight))].sort((a, b) => a - b);
   const gaps = times.map((time, index) => (times[index + 1] ?? (times[0] ?? 0) + MINUTES_A_DAY) - time);
   return BigInt(Math.min(...gaps)) * MINUTE;
 }
@@ -37,9 +37,9 @@ function byDay<T>(compute: (day: Day) => T): (day: Day) => T {
   };
 }
 
-function seriesOf(cron: Cron, all: readonly Cron[], zone: Zone): Series {
+function placeInZone(cron: Cron, all: readonly Cron[], zone: Zone): Series {
   const { hours, dates, hints } = cron;
-  const times = timesOf(cron);
+  const times = minutesSinceMidnight(cron);
   const [onward, backward] = [byDay((day) => cron.seekDay(day, 1)), byDay((day) => cron.seekDay(day, -1))];
   const slotsOn = (day: Day): DaySlots => {
     const wallTime = (index: number): WallTime => midnightOf(day) + BigInt(times[index] ?? 0) * MINUTE;
@@ -55,7 +55,7 @@ function seriesOf(cron: Cron, all: readonly Cron[], zone: Zone): Series {
     seekDay: (day, direction) => (direction === 1 ? onward(day) : backward(day)),
     slotsOn: byDay(slotsOn),
     hints,
-    leastGap: leastGapOf(all.filter((other) => other.dates === dates)),
+    leastGap: findLeastGap(all.filter((other) => other.dates === dates)),
   };
 }
 
@@ -87,5 +87,5 @@ export function cronSeries(
       ),
     );
   }
-  return parsed.map((cron) => seriesOf(cron, parsed, zone));
+  return parsed.map((cron) => placeInZone(cron, parsed, zone));
 }

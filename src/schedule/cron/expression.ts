@@ -5,7 +5,7 @@ import type { Day } from "../../time/calendar.ts";
 import { DAY, toMillis } from "../../time/instant.ts";
 import { cronHints } from "../hints/cron.ts";
 import type { Series } from "../series.ts";
-import { CRON_EXAMPLE, FIELDS, HASHED, parseFieldTexts, valuesOf } from "./field.ts";
+import { CRON_EXAMPLE, FIELDS, HASHED, parseField, parseFieldTexts } from "./field.ts";
 import { parseWorkingDay, workingDaySeeker } from "./working-day.ts";
 
 export interface Cron {
@@ -48,7 +48,7 @@ function daySeeker(dates: readonly string[]): Series["seekDay"] | undefined {
   }
 }
 
-function fieldsOf(typed: string): string[] {
+function splitFields(typed: string): string[] {
   const text = tidy(typed);
   if (text.length > MAX_LENGTH)
     throw new Failure(`It is over ${MAX_LENGTH} characters long. Shorten it with ranges.`);
@@ -70,7 +70,7 @@ function fieldsOf(typed: string): string[] {
   return fields;
 }
 
-function cronOf(
+function parseExpression(
   typed: readonly string[],
   spread: string | undefined,
   isDayOff: (day: Day) => boolean,
@@ -78,7 +78,7 @@ function cronOf(
   const target = typed[2]?.includes("W") ? parseWorkingDay(typed[2]) : undefined;
   const texts = target === undefined ? typed : typed.with(2, "*");
   const [minutes = [], hours = [], ...dateValues] = FIELDS.map((field, index) =>
-    valuesOf(texts[index] ?? "", field, spread),
+    parseField(texts[index] ?? "", field, spread),
   );
   const sorted = (values: readonly (number | string)[] = []): number[] =>
     values.map(Number).sort((a, b) => a - b);
@@ -102,7 +102,7 @@ function cronOf(
 }
 
 /** cron-parser knows no `W`, and takes a `#` only alone, so each of them becomes an expression of its own. */
-function partsOf(texts: readonly string[]): string[][] {
+function splitIntoExpressions(texts: readonly string[]): string[][] {
   const [, , days = "", , weekdays = ""] = texts;
   const working = days.split(",").filter((term) => term.includes("W"));
   const plain = days.split(",").filter((term) => !term.includes("W"));
@@ -122,5 +122,8 @@ export function parseCron(
   isDayOff: (day: Day) => boolean,
 ): Cron[] {
   const hints = cronHints(typed);
-  return partsOf(fieldsOf(typed)).map((texts) => ({ ...cronOf(texts, spread, isDayOff), hints }));
+  return splitIntoExpressions(splitFields(typed)).map((texts) => ({
+    ...parseExpression(texts, spread, isDayOff),
+    hints,
+  }));
 }

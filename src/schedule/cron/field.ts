@@ -32,7 +32,7 @@ export function parseFieldTexts(texts: readonly string[]): CronExpression {
 }
 
 /** The values of a range, which wraps round if it ends before it starts. None if it leaves the field. */
-function rangeOf(from: number, to: number, { min, limit, cycle }: Field): number[] {
+function expandRange(from: number, to: number, { min, limit, cycle }: Field): number[] {
   if (Math.min(from, to) < min || Math.max(from, to) > limit) return [];
   const length = to - from + 1 + (to < from ? cycle : 0);
   return Array.from({ length }, (_, index) => min + ((from - min + index) % cycle));
@@ -47,7 +47,7 @@ function withoutHash(term: string, field: Field, spread: string | undefined): st
   // The H of THU is no hash.
   if (!/H(?!U)/.test(term)) return term;
   const [hashed, from = field.min, to = field.max, step = Infinity] = HASHED.exec(term) ?? [];
-  const range = rangeOf(Number(from), Number(to), field);
+  const range = expandRange(Number(from), Number(to), field);
   const size = Math.min(range.length, Number(step));
   if (hashed === undefined || size < 1)
     throw new Failure(
@@ -78,11 +78,11 @@ function withoutNames(term: string, { label }: Field): string {
 function withoutWrap(term: string, field: Field): string {
   const [, from, to, step = 1] = /^(\d+)-(\d+)(?:\/(\d+))?$/.exec(term) ?? [];
   const wraps = Number(from) > Number(to);
-  return (wraps && stepping(rangeOf(Number(from), Number(to), field), Number(step))) || term;
+  return (wraps && stepping(expandRange(Number(from), Number(to), field), Number(step))) || term;
 }
 
 /** Its terms are read one by one, because cron-parser refuses a list whose terms overlap. */
-export function valuesOf(text: string, field: Field, spread: string | undefined): (number | string)[] {
+export function parseField(text: string, field: Field, spread: string | undefined): (number | string)[] {
   const values = text.split(",").flatMap((typed): (number | string)[] => {
     if (typed === "") throw new Failure(`The ${field.label} field has a stray comma. Remove it.`);
     const terms = withoutWrap(withoutHash(withoutNames(typed, field), field, spread), field).split(",");

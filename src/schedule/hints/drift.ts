@@ -1,12 +1,9 @@
 // Whether stock's rule lets a long interval drift out of its window, and how to align it and keep its days.
 import { dayOf, offsetAt, weekdayOf } from "../../time/calendar.ts";
-import { DAY, type Duration, type Instant, MINUTE, max, SECOND } from "../../time/instant.ts";
+import { DAY, type Duration, type Instant, MINUTE, max } from "../../time/instant.ts";
 import { EVERY_DAY, type Weekdays } from "../days.ts";
 import type { ScheduleSettings } from "../settings.ts";
-import { windowOf } from "../window.ts";
-
-/** The longest that Concourse was seen to leave between two checks. */
-const CHECK_GAP: Duration = 87n * SECOND;
+import { CHECK_GAP } from "./hint.ts";
 
 export const DAYS_OR_WEEKS =
   "either drop interval, to fire on each of days, or use whole weeks with one day.";
@@ -24,7 +21,7 @@ function longestStreak(days: Weekdays, stride: number): number {
 /** The most that clocks go forward between two runs of a streak, in the coming year. */
 function clockJump(settings: ScheduleSettings, stride: number, now: Instant): Duration {
   const { zone, days = EVERY_DAY } = settings;
-  const opening = windowOf(settings).start - offsetAt(zone, now);
+  const opening = settings.hours.start - offsetAt(zone, now);
   const offsetOn = (day: number): Duration => offsetAt(zone, BigInt(day) * DAY + opening);
   const today = dayOf(zone, now);
   const jumps = Array.from({ length: 366 }, (_, index) => today + index)
@@ -36,7 +33,7 @@ function clockJump(settings: ScheduleSettings, stride: number, now: Instant): Du
 /** Each run is later than the last by a check's lag, and by what the interval has over whole days. */
 export function driftsOut(settings: ScheduleSettings, now: Instant): boolean {
   const { interval = 0n, days = EVERY_DAY } = settings;
-  const { length } = windowOf(settings);
+  const { length } = settings.hours;
   // An interval that always ends while the window is closed waits for it to open, which resets the drift.
   if (interval < DAY || length === DAY || interval % DAY >= length) return false;
   const stride = Number(interval / DAY);
@@ -52,7 +49,7 @@ export function alignAdvice(settings: ScheduleSettings): string {
   if (interval < 2n * MINUTE) return "Add align: true, and write interval: 2m.";
   if (interval <= DAY) return "Add align: true.";
 
-  const stride = interval / DAY + (interval % DAY >= windowOf(settings).length ? 1n : 0n);
+  const stride = interval / DAY + (interval % DAY >= settings.hours.length ? 1n : 0n);
   const weekly = stride % 7n === 0n;
   if (stride > 1n && !weekly && days !== undefined && days.size < 7)
     return `Add align: true, and ${DAYS_OR_WEEKS}`;
