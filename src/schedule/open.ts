@@ -4,8 +4,8 @@ import { WEEKDAY_NAMES, weekdayOf } from "../time/calendar.ts";
 import { formatDuration } from "../time/duration.ts";
 import { DAY, type Duration, END_OF_TIME, type Instant, MINUTE, max, min } from "../time/instant.ts";
 import { formatForPeople } from "../time/rfc3339.ts";
-import { type ClosedTime, describeClosure } from "./closed/closures.ts";
-import { buildClosedTime, type ExceptList } from "./closed/except.ts";
+import { type ClosedTime, type ClosureList, describeClosure } from "./closed/closures.ts";
+import { buildClosedTime } from "./closed/except.ts";
 import { type Candidate, skipClosedTime } from "./closed/search.ts";
 import { EVERY_DAY } from "./days.ts";
 import { describeEnd, type ScheduleSettings } from "./settings.ts";
@@ -83,7 +83,7 @@ function whyClosed(settings: ScheduleSettings, closed: ClosedTime, instant: Inst
 }
 
 /** `interval` plays no part, and `days` tests the day on which a window opens. `extra` closes more time. */
-export async function buildOpenTime(settings: ScheduleSettings, extra?: ExceptList): Promise<OpenTime> {
+export async function buildOpenTime(settings: ScheduleSettings, extra?: ClosureList): Promise<OpenTime> {
   if (settings.cron !== undefined) {
     throw new Failure(
       `a source with ${settings.cron.key} has slots, and no windows to be open in. Write start, stop and days in its place.`,

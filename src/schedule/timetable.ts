@@ -1,6 +1,6 @@
 // From the schedule keys of a source to all that a check asks of them. Each part loads only if it is used.
 import type { Instant } from "../time/instant.ts";
-import type { ClosedTime } from "./closed/closures.ts";
+import type { ClosedTime, ClosureList } from "./closed/closures.ts";
 import type { Hint } from "./hints/hint.ts";
 import { timerHints } from "./hints/timer.ts";
 import type { Series } from "./series.ts";
@@ -28,11 +28,15 @@ async function buildSeries(settings: ScheduleSettings, closed: ClosedTime | unde
   return align ? [(await import("./align.ts")).alignedSeries(settings)] : [];
 }
 
-export async function buildTimetable(settings: ScheduleSettings): Promise<Timetable> {
-  const closes = settings.except !== undefined || settings.exceptHolidays.length > 0;
+/** `extra` closes more time: that of a file or a URL. */
+export async function buildTimetable(
+  settings: ScheduleSettings,
+  extra: ClosureList = [],
+): Promise<Timetable> {
+  const closes = settings.except !== undefined || settings.exceptHolidays.length > 0 || extra.length > 0;
   const closing = closes ? await import("./closed/held.ts") : undefined;
   // Closed time comes first: `15W` needs the holidays.
-  const closed = await closing?.buildClosedTime(settings);
+  const closed = await closing?.buildClosedTime(settings, extra);
   const series = await buildSeries(settings, closed);
   const plain = series.length > 0 ? slotSchedule(settings, series) : stockSchedule(settings);
   const held = closed && closing?.holdSchedule(plain, closed, settings);
@@ -45,6 +49,6 @@ export async function buildTimetable(settings: ScheduleSettings): Promise<Timeta
         : (await import("./backlog.ts")).slotsDue({ settings, series, closed, schedule }, previous, turn),
     heldBy: (previous, from) => held?.heldBy(previous, from),
     whyNever: (previous, from) => held?.endedBy(previous, from) ?? describeEnd(settings),
-    hints: (now) => timerHints(settings, now, series),
+    hints: (now) => [...timerHints(settings, now, series), ...(closed?.hints(now) ?? [])],
   };
 }

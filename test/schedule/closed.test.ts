@@ -1,6 +1,6 @@
 import { describe, expect, it, vi } from "vitest";
 import { parseSource } from "../../src/resource/source.ts";
-import { buildClosedTime } from "../../src/schedule/closed/except.ts";
+import { buildClosedTime, parseExcept } from "../../src/schedule/closed/except.ts";
 import { buildTimetable } from "../../src/schedule/timetable.ts";
 import { END_OF_TIME } from "../../src/time/instant.ts";
 import { formatRfc3339 } from "../../src/time/rfc3339.ts";
@@ -95,7 +95,7 @@ describe("except", () => {
   });
 
   it("names a further list as its caller does", () =>
-    expect(buildClosedTime(settings({}), { name: "freezes.yml", entries: ["Feb 30"] })).rejects.toThrow(
+    expect(() => parseExcept("freezes.yml", ["Feb 30"], settings({}).zone)).toThrow(
       'freezes.yml[0]: got "Feb 30"',
     ));
 });

@@ -1,6 +1,8 @@
 import { expect, it } from "vitest";
 import { parseSource } from "../../src/resource/source.ts";
+import { parseExcept } from "../../src/schedule/closed/except.ts";
 import { buildOpenTime } from "../../src/schedule/open.ts";
+import { UTC } from "../../src/time/calendar.ts";
 import { DAY, END_OF_TIME, HOUR } from "../../src/time/instant.ts";
 import { at } from "../support/time.ts";
 
@@ -43,7 +45,7 @@ it("opens after any number of dated closures, and stays open", async () => {
   const entries = Array.from({ length: 1000 }, (_, day) =>
     new Date(Date.UTC(2027, 0, 4 + day)).toISOString().slice(0, 10),
   );
-  expect((await openTime({ interval: "1h" }, { name: "file", entries })).next(MONDAY)).toEqual({
+  expect((await openTime({ interval: "1h" }, parseExcept("file", entries, UTC))).next(MONDAY)).toEqual({
     kind: "open",
     open: MONDAY + 1000n * DAY,
     close: END_OF_TIME,

@@ -1,6 +1,6 @@
 // What a gate goes by: its source's windows and closed time, and the freezes of its file.
 import { Failure } from "../../input/failure.ts";
-import type { ExceptList } from "../../schedule/closed/except.ts";
+import type { ClosureList } from "../../schedule/closed/closures.ts";
 import { buildOpenTime } from "../../schedule/open.ts";
 import type { Source } from "../source.ts";
 import type { GateParams } from "./params.ts";
@@ -12,9 +12,10 @@ export async function prepareGate(
   { runway = 0n, except_file: path, override }: GateParams,
   folder: string,
 ): Promise<Look> {
-  let extra: ExceptList | undefined;
+  let extra: ClosureList = [];
   try {
-    if (path !== undefined) extra = await (await import("./except-file.ts")).readExceptFile(path, folder);
+    if (path !== undefined)
+      extra = await (await import("./except-file.ts")).readExceptFile(path, folder, schedule.zone);
     const gate = { openTime: await buildOpenTime(schedule, extra), zone: schedule.zone, runway, override };
     return async () => ({ judge: (reading) => judgeGate(gate, reading) });
   } catch (error) {

@@ -14,6 +14,8 @@ export interface Boundary {
   readonly wall: WallTime;
   readonly offset: Duration | undefined;
   readonly hasTime: boolean;
+  /** A date with the time 00:00. */
+  readonly isTypedMidnight?: boolean;
 }
 
 /** A year that has every day. */
@@ -41,7 +43,11 @@ function once(text: string): Boundary {
   // "Dec 24 1400" would otherwise be a date long past, and close nothing.
   if (date.wall < 0n)
     throw new Failure('That year is before 1970. Write a time with a colon, as in "14:00".');
-  return { kind: "once", ...date };
+  return {
+    kind: "once",
+    ...date,
+    isTypedMidnight: date.hasTime && date.wall % DAY === 0n && !/24:?00/.test(text),
+  };
 }
 
 /** Spellings that have a second reading, under which less would be closed than their author meant. */

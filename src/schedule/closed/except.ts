@@ -1,4 +1,4 @@
-// The entries of `except`, and of a gate's file.
+// The entries of `except`, and the closed time of a source.
 import type { Zone } from "luxon";
 import { Failure } from "../../input/failure.ts";
 import { complaint, isMapping } from "../../input/schema.ts";
@@ -8,15 +8,8 @@ import { weekdayNamed } from "../../time/names.ts";
 import { parseDays } from "../days.ts";
 import type { ScheduleSettings } from "../settings.ts";
 import { BOUNDARY_FIX, type Boundary, parseBoundary } from "./boundary.ts";
-import { type ClosedTime, type Closures, combineClosures } from "./closures.ts";
+import { type ClosedTime, type ClosureList, combineClosures } from "./closures.ts";
 import { placeRange, type Range } from "./range.ts";
-
-/** One entry or a list of them, as typed. */
-export interface ExceptList {
-  /** What errors call it. */
-  readonly name: string;
-  readonly entries: unknown;
-}
 
 const MAX_ENTRIES = 1000;
 const KEYS = ["date", "from", "to", "reason"];
@@ -65,7 +58,8 @@ function readFields(entry: Record<string, unknown>, place: string): Record<strin
   return fields;
 }
 
-function parseEntry(entry: unknown, place: string, zone: Zone): Closures[] {
+/** `place` is what errors call the entry. */
+export function parseEntry(entry: unknown, place: string, zone: Zone): ClosureList {
   const { date, from, to, reason = "" } = isMapping(entry) ? readFields(entry, place) : { date: entry };
   if (typeof reason === "object") throw new Failure(complaint(`${place}.reason`, reason, "Write text."));
   if ((date === undefined) === (from === undefined) || (date !== undefined && to !== undefined))
@@ -87,7 +81,8 @@ function parseEntry(entry: unknown, place: string, zone: Zone): Closures[] {
   return [at(place, words, () => placeRange(range, zone))];
 }
 
-export function parseExcept({ name, entries }: ExceptList, zone: Zone): Closures[] {
+/** One entry or a list of them, as typed. */
+export function parseExcept(name: string, entries: unknown, zone: Zone): ClosureList {
   if (entries === undefined || entries === null) return [];
   if (!Array.isArray(entries)) return parseEntry(entries, name, zone);
   if (entries.length > MAX_ENTRIES) {
@@ -98,14 +93,14 @@ export function parseExcept({ name, entries }: ExceptList, zone: Zone): Closures
   return entries.flatMap((entry, index) => parseEntry(entry, `${name}[${index}]`, zone));
 }
 
-/** The source's closed time, and that of `extra`, such as a gate's file. */
+/** The source's closed time, and the `extra` closures of a file or a URL. */
 export async function buildClosedTime(
   { zone, except, exceptHolidays }: ScheduleSettings,
-  extra?: ExceptList,
+  extra: ClosureList = [],
 ): Promise<ClosedTime> {
   const sources = [
-    ...parseExcept({ name: "except", entries: except }, zone),
-    ...(extra === undefined ? [] : parseExcept(extra, zone)),
+    ...parseExcept("except", except, zone),
+    ...extra,
     ...(exceptHolidays.length === 0
       ? []
       : (await import("../holidays/holidays.ts")).parseRegions(exceptHolidays, zone)),

@@ -20,7 +20,7 @@ function firstOpen({ wall, hasTime }: Boundary): WallTime {
   return hasTime ? wall : wall + DAY;
 }
 
-function once({ from: start, to: end, reason, dayOff }: Range, zone: Zone): Closures {
+function once({ from: start, to: end, reason, dayOff }: Range, zone: Zone): Closure {
   const from = instantOf(start, zone);
   const until = end === undefined ? END_OF_TIME : instantOf({ ...end, wall: firstOpen(end) }, zone);
   // A range that a gap swallows is empty, but no mistake.
@@ -28,7 +28,10 @@ function once({ from: start, to: end, reason, dayOff }: Range, zone: Zone): Clos
     end !== undefined && end.offset === start.offset ? firstOpen(end) <= start.wall : until <= from;
   if (backwards) throw new Failure("The range runs backwards, or is empty. Put to after from.");
   const closure = { from, until: min(until, END_OF_TIME), reason, dayOff, recurs: false };
-  return (instant) => (from < until && instant < closure.until ? closure : undefined);
+  // A few hours up to midnight are no range of dates.
+  return end?.isTypedMidnight && firstOpen(end) - start.wall >= DAY
+    ? { ...closure, endsAtTypedMidnight: true }
+    : closure;
 }
 
 /** A range that comes again and again, with its occurrences numbered. */
@@ -65,7 +68,7 @@ function yearly(from: Boundary, to: Boundary, zone: Zone): Recurrence {
   };
 }
 
-export function placeRange(range: Range, zone: Zone): Closures {
+export function placeRange(range: Range, zone: Zone): Closure | Closures {
   const { from: start, to: end, reason, dayOff } = range;
   if (end !== undefined && end.kind !== start.kind) {
     throw new Failure(

@@ -40,10 +40,14 @@ export function skipClosedTime<T extends Candidate>(
     if (candidate.last < close) return { found: { ...candidate, close }, passed, longest, gaveUp: false };
 
     longest = max(longest, close - candidate.first);
-    const closure = next !== undefined && next.from <= close ? next : undefined;
-    if (closure !== undefined) passed.push(closure);
+    let closure = next !== undefined && next.from <= close ? next : undefined;
+    if (closure !== undefined) {
+      passed.push(closure);
+      closure = closed.lastAdjoining(closure);
+      if (closure !== passed.at(-1)) passed.push(closure);
+    }
     const resume = closure?.until ?? close;
-    if (resume === END_OF_TIME) break;
+    if (resume >= END_OF_TIME) break;
     // A step over a dated closure is free, however long: there are only so many.
     if (closure?.recurs === false) start += resume - candidate.first;
     else steps++;
