@@ -11,6 +11,7 @@ const LAYERS = [
   "resource",
   "evidence",
   "diagnosis",
+  "web",
   "network",
   "clock",
   "trust",
@@ -48,6 +49,7 @@ it("one module reads the host's wall clock, for the skew, the cache, the fallbac
     "resource/servers.ts",
     "resource/worker.ts",
     "time/host.ts",
+    "web/certificates.ts",
   ]);
 });
 

@@ -108,12 +108,14 @@ function proxyAdvice(rows: readonly Row[]): string[] {
   const adviceOn = ({ fault: { code, message } }: Row["faults"][number]): string => {
     if (code === "no-reply")
       return `A request through the proxy got no reply. Check that this host reaches the one in https_proxy, and that it may connect to port ${ports}.`;
+    if (code === "proxy-unusable" && /CERT|SIGNATURE/.test(message))
+      return "The proxy's certificate must be in date by this host's clock, be for the name in https_proxy, and be signed by an authority in Node, /etc/ssl/certs or ca_certs.";
     if (code !== "proxy-refused") return "";
     if (/ 40[17]\b/.test(message))
       return "The proxy wants other credentials. Write them in https_proxy as http://USER:PASSWORD@HOST:PORT, percent-encoded.";
     if (/ 5\d\d\b/.test(message))
       return `The proxy could not reach the server. Check the address, and that the proxy itself may connect to port ${ports}.`;
-    return `Most proxies allow CONNECT to port 443 only. Have yours allow port ${ports} (ConnectPort in tinyproxy, SSL_ports in squid), or use a relay on port 443.`;
+    return `Most proxies allow CONNECT to port 443 only. Have yours allow port ${ports} (SSL_ports in squid, ConnectPort in tinyproxy), or use a relay on port 443. tinyproxy allows every port until it has a ConnectPort line, so also keep ConnectPort 443, or all other HTTPS is cut off.`;
   };
   return [...new Set(faults.map(adviceOn))].filter(Boolean);
 }

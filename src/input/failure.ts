@@ -1,4 +1,4 @@
-type FailureCode = "bad-input" | "no-quorum" | "invalid-proof" | "contradiction";
+type FailureCode = "bad-input" | "no-quorum" | "no-calendar" | "invalid-proof" | "contradiction";
 
 /** A fault whose message names the cause and the fix, and is printed without a stack trace. */
 export class Failure extends Error {

@@ -15,6 +15,7 @@ const OTHER_WORDS: Readonly<Record<string, string>> = {
   start_after: "startdate startsat notbefore since",
   stop_after: "enddate endsat endafter stopdate notafter until expires",
   except: "exclude excludes exclusions exceptions skip blackout blackouts freeze freezes",
+  except_url: "url urls calendar calendars calendarurl freezeurl ical ics",
   except_holidays: "holiday holidays skipholidays excludeholidays",
   catch_up: "grace startingdeadlineseconds misfiregracetime catchupwindow",
   backlog: "backfill",

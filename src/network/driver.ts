@@ -12,6 +12,8 @@ import { type Close, type Receiver, sendTcp, sendUdp } from "./transport.ts";
 
 interface DriverOptions {
   readonly debug?: Debug | undefined;
+  /** More roots, in PEM, for a proxy at an `https://` address. */
+  readonly caCerts?: readonly string[];
   /** Verify nothing while requests are out, so that round trips hold none of our own work. */
   readonly exactRoundTrips?: boolean;
 }
@@ -19,7 +21,7 @@ interface DriverOptions {
 /** Settles when the protocol finishes, and leaves no socket, timer or look-up behind. */
 export function drive<State, Result>(
   start: Start<State, Result>,
-  { debug, exactRoundTrips = false }: DriverOptions = {},
+  { debug, caCerts = [], exactRoundTrips = false }: DriverOptions = {},
 ): Promise<Result> {
   if (exactRoundTrips) prepareToVerify();
   const { initial, react } = start(realTools(debug), hostNow());
@@ -30,7 +32,8 @@ export function drive<State, Result>(
 
   const open = (route: Route, packet: Uint8Array, receiver: Receiver): Close => {
     const to = { host: route.host, port: route.endpoint.port };
-    if (route.endpoint.protocol === "proxy") return sendThroughProxy(packet, to, receiver, resolver);
+    if (route.endpoint.protocol === "proxy")
+      return sendThroughProxy(packet, to, receiver, { resolver, caCerts });
     return (route.endpoint.protocol === "udp" ? sendUdp : sendTcp)(packet, to, receiver);
   };
 

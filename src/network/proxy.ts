@@ -1,10 +1,13 @@
-// TCP through an HTTP proxy's CONNECT. Replies are signed end to end, so the proxy needs no trust.
-import type { LookupFunction, Socket } from "node:net";
+// HTTP proxies: which one applies, and TCP through its CONNECT. Replies are signed end to end, so it needs no trust.
+import type { ClientRequest } from "node:http";
+import type { Socket } from "node:net";
 import { errorCode, reasonOf } from "../input/failure.ts";
 import { Fault } from "../roughtime/fault.ts";
 import { type Address, familyOf, formatAddress, isInNetwork } from "../trust/address.ts";
-import type { NameResolver } from "./resolver.ts";
+import { basicCredentials, type Dialer, describeStatus, requestTo } from "./http.ts";
 import { type Close, faultOf, type Receiver, sendOn } from "./transport.ts";
+
+type ProxyVariable = "https_proxy" | "http_proxy";
 
 function variable(name: string): string {
   return (process.env[name] || process.env[name.toUpperCase()] || "").trim();
@@ -21,17 +24,22 @@ function exempts(entry: string, { host, port }: Address): boolean {
   return isInNetwork(host, domain);
 }
 
-export function hasProxy(to: Address): boolean {
+export function proxyApplies(name: ProxyVariable, to: Address): boolean {
   const exemptions =
     variable("no_proxy")
       .toLowerCase()
       .match(/[^\s,]+/g) ?? [];
-  return variable("https_proxy") !== "" && !exemptions.some((entry) => exempts(entry, to));
+  return variable(name) !== "" && !exemptions.some((entry) => exempts(entry, to));
+}
+
+/** Whether a Roughtime server can be asked through a proxy. */
+export function hasProxy(to: Address): boolean {
+  return proxyApplies("https_proxy", to);
 }
 
 /** No message quotes the variable, since it may hold a password. */
-function proxyUrl(): URL | Fault {
-  const text = variable("https_proxy");
+export function proxyUrl(name: ProxyVariable): URL | Fault {
+  const text = variable(name);
   const url = URL.parse(/^\w+:\/\//.test(text) ? text : `http://${text}`);
   // An "@" beyond the host is the end of a password that was cut short, and the "host" is then part of a secret.
   if (
@@ -40,61 +48,39 @@ function proxyUrl(): URL | Fault {
     !`${url.pathname}${url.search}${url.hash}`.includes("@")
   )
     return url;
-  return new Fault("proxy-unusable", "https_proxy is not an http:// or https:// URL");
+  return new Fault("proxy-unusable", `${name} is not an http:// or https:// URL`);
 }
 
-function credentialsOf({ username, password }: URL): Record<string, string> {
-  if (username === "" && password === "") return {};
-  const plain = process.getBuiltinModule("node:querystring").unescape(`${username}:${password}`);
-  return { "Proxy-Authorization": `Basic ${Buffer.from(plain).toString("base64")}` };
-}
-
-/** Finds the proxy by our own resolver, which can be cancelled. */
-function lookupBy(resolver: NameResolver): LookupFunction {
-  return (name, { all }, done) => {
-    void new Promise<readonly string[] | Fault>((resolve) => resolver.lookUp(name, resolve)).then((found) => {
-      if (found instanceof Fault) return done(found, []);
-      const addresses = found.map((address) => ({ address, family: familyOf(address) ?? 4 }));
-      return all ? done(null, addresses) : done(null, found[0] ?? "", addresses[0]?.family);
-    });
-  };
+/** The headers that a proxy needs to pass a request on to `host`. */
+export function proxyHeaders(proxy: URL, host: string): Record<string, string> {
+  const credentials = basicCredentials(proxy);
+  return { host, ...(credentials && { "proxy-authorization": credentials }) };
 }
 
 /** The proxy resolves `to.host`. */
-export function sendThroughProxy(
-  packet: Uint8Array,
-  to: Address,
-  receiver: Receiver,
-  resolver: NameResolver,
-): Close {
-  const url = proxyUrl();
+export function requestTunnel(proxy: URL, to: Address, dialer: Dialer): ClientRequest {
+  const path = formatAddress(to);
+  return requestTo(proxy, { method: "CONNECT", path, headers: proxyHeaders(proxy, path) }, dialer);
+}
+
+export function sendThroughProxy(packet: Uint8Array, to: Address, receiver: Receiver, dialer: Dialer): Close {
+  const url = proxyUrl("https_proxy");
   if (url instanceof Fault) {
     receiver.failed(url);
     return () => {};
   }
-  const http = process.getBuiltinModule("node:http");
-  const { request } = url.protocol === "https:" ? process.getBuiltinModule("node:https") : http;
-  const target = formatAddress(to);
-  const tunnel = request(url.origin, {
-    method: "CONNECT",
-    path: target,
-    headers: { Host: target, ...credentialsOf(url) },
-    agent: false,
-    lookup: lookupBy(resolver),
-  });
+  const tunnel = requestTunnel(url, to, dialer);
   let stream: Socket | undefined;
   tunnel.on("connect", ({ statusCode = 0 }, socket) => {
     stream = socket.on("error", (error) => receiver.failed(faultOf(error)));
     if (statusCode >= 200 && statusCode < 300) return sendOn(socket, packet, receiver);
     socket.destroy();
-    const status = `${statusCode} ${http.STATUS_CODES[statusCode] ?? ""}`.trim();
-    receiver.failed(new Fault("proxy-refused", `the proxy refused with ${status}`));
+    receiver.failed(new Fault("proxy-refused", `the proxy refused with ${describeStatus(statusCode)}`));
   });
   tunnel.on("error", (error) => {
     const cause = error instanceof Fault ? error.message : (errorCode(error) ?? reasonOf(error));
     receiver.failed(new Fault("proxy-unusable", `cannot use the proxy at ${url.host}: ${cause}`));
   });
-  tunnel.end();
   return () => {
     tunnel
       .removeAllListeners("error")

@@ -4,6 +4,7 @@ import { printable } from "../input/words.ts";
 
 type Label =
   | "time"
+  | "read"
   | "new"
   | "held"
   | "next"

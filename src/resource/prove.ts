@@ -39,7 +39,7 @@ async function requirePassed(
 export async function prove(version: Version, source: Source): Promise<string> {
   keepFootprintSmall();
   const trust = trustFor(source);
-  const options = { debug: debugLog(source) };
+  const options = { debug: debugLog(source), caCerts: source.caCerts };
   const verdict = await drive(measurement(trust), options);
   if (verdict.kind === "refused")
     throw noQuorum(verdict, trust, {

@@ -84,7 +84,7 @@ function objectionIn(fallback: Exclude<Fallback, { kind: "allowed" }>): string {
 
 export function serversFor(source: Source, network: Network): Servers {
   const trust = trustFor(source, network);
-  const options = { debug: debugLog(source, network) };
+  const options = { debug: debugLog(source, network), caCerts: source.caCerts };
   const refusal = (verdict: Verdict & { kind: "refused" }, ...more: string[]): Error =>
     noQuorum(verdict, trust, { names: SOURCE_NAMES, more });
 

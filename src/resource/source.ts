@@ -16,9 +16,14 @@ import { type Duration, MINUTE, SECOND } from "../time/instant.ts";
 import { usesNodeRules } from "../time/location.ts";
 import type { ClockOptions } from "../trust/settings.ts";
 import { type Defaults, ROUGHTIME_FIELDS, readDefaults, SYSTEM_DEFAULTS } from "./defaults.ts";
+import { type Feed, parseCaCerts, parseExceptUrl } from "./except-url/keys.ts";
 
 export interface Source {
   readonly schedule: ScheduleSettings;
+  /** The calendars on the web, if there are any. */
+  readonly exceptUrl: readonly Feed[] | undefined;
+  /** More roots for TLS, in PEM. */
+  readonly caCerts: readonly string[];
   readonly clock: ClockOptions;
   /** What messages call the quorum, so that one from the image's defaults can be found. */
   readonly quorumName: string;
@@ -46,13 +51,13 @@ function punctual(): Schema<Duration> {
 /** Every key, by what it decides. From this `next` knows what a `((var))` in a key hides. */
 const KEY_TABLE = {
   /** Which time is open. */
-  windows: WINDOW_FIELDS,
+  windows: { ...WINDOW_FIELDS, except_url: z.unknown },
   /** Where in open time the runs fall. */
   slots: SLOT_FIELDS,
   /** What a first check, or a late one, emits. */
   runs: RUN_FIELDS,
   /** Nothing that `next` shows. */
-  other: { ...ROUGHTIME_FIELDS, punctual, label: z.unknown, debug: flag },
+  other: { ...ROUGHTIME_FIELDS, ca_certs: z.unknown, punctual, label: z.unknown, debug: flag },
 } satisfies Record<string, Fields>;
 
 const SOURCE_FIELDS = { ...KEY_TABLE.windows, ...KEY_TABLE.slots, ...KEY_TABLE.runs, ...KEY_TABLE.other };
@@ -91,6 +96,8 @@ export function parseSource(typed: Record<string, unknown>, defaults: Defaults =
   }
   return {
     schedule,
+    exceptUrl: keys.except_url === undefined ? undefined : parseExceptUrl(keys.except_url),
+    caCerts: parseCaCerts(keys.ca_certs ?? []),
     clock: {
       list: keys.roughtime_servers,
       quorum: keys.roughtime_quorum,

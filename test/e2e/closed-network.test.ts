@@ -1,12 +1,11 @@
 // Proxies, slow DNS and blocked ports, on the built steps.
-import { once } from "node:events";
-import { createServer } from "node:http";
-import { connect } from "node:net";
 import { setTimeout as delay } from "node:timers/promises";
 import { afterEach, describe, expect, it, vi } from "vitest";
 import { hasProxy } from "../../src/network/proxy.ts";
 import { parseAddress } from "../../src/trust/address.ts";
-import { later, scratchFolder } from "../support/cleanup.ts";
+import { proxyServer } from "../support/calendar-server.ts";
+import { authority, credentials } from "../support/certificates.ts";
+import { scratchFolder } from "../support/cleanup.ts";
 import { nameServer, usingDns } from "../support/dns.ts";
 import { expectRefusal, run } from "../support/run.ts";
 import { server, silentServer, tcpServer } from "../support/servers.ts";
@@ -22,21 +21,6 @@ const put = (env, more = {}) =>
   );
 const briefly = { roughtime_timeout: "2s" };
 
-/** It resolves every name to loopback. */
-async function proxy(status = 200) {
-  const seen = [];
-  const listener = createServer().on("connect", ({ url, headers }, client) => {
-    seen.push([url, Buffer.from(headers["proxy-authorization"]?.slice(6) ?? "", "base64").toString()]);
-    client.on("error", () => {}).write(`HTTP/1.1 ${status} Words of its own\r\n\r\n`);
-    if (status === 200)
-      client.pipe(connect(Number(url.split(":")[1]), "127.0.0.1").on("error", () => {})).pipe(client);
-    later(() => client.destroy());
-  });
-  await once(listener.listen(0, "127.0.0.1"), "listening");
-  later(() => listener.close());
-  return { address: `localhost:${listener.address().port}`, seen };
-}
-
 describe("https_proxy", () => {
   it.each([
     ["https_proxy", "http://me:p%40ss%zz@", "me:p@ss%zz"],
@@ -44,7 +28,7 @@ describe("https_proxy", () => {
   ])(
     "as %s=%s…, carries a request whose name only the proxy resolves",
     async (variable, prefix, credentials) => {
-      const { address, seen } = await proxy();
+      const { address, seen } = await proxyServer();
       const { code, stdout, stderr } = await put({ [variable]: prefix + address });
       expect([code, seen[0]]).toEqual([0, [`clock.test:${port}`, credentials]]);
       expect(stdout + stderr).not.toMatch(/p(@|%40)ss/);
@@ -52,11 +36,14 @@ describe("https_proxy", () => {
   );
 
   it.each([
-    [403, /the proxy refused with 403 Forbidden \(proxy clock.test:\d+\)[\s\S]*port 443 only/],
+    [
+      403,
+      /the proxy refused with 403 Forbidden \(proxy clock.test:\d+\)[\s\S]*port 443 only.*also keep ConnectPort 443/,
+    ],
     [407, /407 Proxy Authentication Required[\s\S]*other credentials/],
     [503, /503 Service Unavailable[\s\S]*could not reach the server/],
   ])("names a refusal with %i, and its fix", async (status, words) => {
-    expectRefusal(await put({ https_proxy: (await proxy(status)).address }, briefly), words);
+    expectRefusal(await put({ https_proxy: (await proxyServer({ status })).address }, briefly), words);
   });
 
   it.each([
@@ -81,7 +68,7 @@ describe("https_proxy", () => {
   it("names all the ports to allow in one piece of advice", async () => {
     const other = { address: "other.test:1", public_key: "01".repeat(32) };
     const { stderr } = await put(
-      { https_proxy: (await proxy(403)).address },
+      { https_proxy: (await proxyServer({ status: 403 })).address },
       { ...briefly, roughtime_servers: [...roughtime_servers, other] },
     );
     expect(stderr.match(/Have yours allow .*? \(/g)).toEqual([`Have yours allow port 1 and ${port} (`]);
@@ -92,9 +79,37 @@ describe("https_proxy", () => {
   });
 
   it("is not used for a host in no_proxy", async () => {
-    const { address, seen } = await proxy();
+    const { address, seen } = await proxyServer();
     expectRefusal(await put({ https_proxy: address, NO_PROXY: ".test" }, briefly), "name not found");
     expect(seen).toEqual([]);
+  });
+});
+
+describe("a proxy at an https:// address", () => {
+  const through = async (names, host, { isTrusted = true } = {}) => {
+    const root = await authority();
+    const { port } = await proxyServer({ tls: await credentials(root, { names }) });
+    const env = { https_proxy: `https://${host}:${port}` };
+    return put(env, isTrusted ? { ca_certs: [root.pem], roughtime_timeout: "5s" } : briefly);
+  };
+
+  it.each(["localhost", "127.0.0.1"])("is believed with a certificate for its own name, %s", async (host) => {
+    const { code, stderr } = await through([host], host);
+    expect(code, stderr).toBe(0);
+  });
+
+  it("is refused with a certificate for the Roughtime server's name", async () => {
+    expectRefusal(
+      await through(["clock.test"], "localhost"),
+      /ERR_TLS_CERT_ALTNAME_INVALID[\s\S]*the name in https_proxy/,
+    );
+  });
+
+  it("is refused when no known authority signed its certificate", async () => {
+    expectRefusal(
+      await through(["localhost"], "localhost", { isTrusted: false }),
+      /UNABLE_TO_VERIFY_LEAF_SIGNATURE[\s\S]*ca_certs/,
+    );
   });
 });
 
