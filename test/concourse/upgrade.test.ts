@@ -14,14 +14,14 @@ const HOURLY = { cron: `${new Date(inSeconds(-120)).getUTCMinutes()} * * * *`, l
 /** A timer that has run once, under the servers of that name. */
 async function afterOneRun(context, source, servers) {
   const timer = await startPipeline(context, oneJob(clock(source), TRIGGER));
-  expect(await timer.check()).toContain(`${servers}-1`);
+  expect(await timer.check()).toContain(`signed by ${servers}-`);
   await timer.finished(1);
   return { timer, history: await timer.versions() };
 }
 
 async function expectUndisturbed(context, timers, servers) {
   for (const { timer, history } of timers) {
-    expect(await timer.check()).toContain(`${servers}-1`);
+    expect(await timer.check()).toContain(`signed by ${servers}-`);
     expect(await timer.versions()).toEqual(history);
   }
   await scheduled(context);
