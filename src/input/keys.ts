@@ -17,6 +17,8 @@ const OTHER_WORDS: Readonly<Record<string, string>> = {
   except: "exclude excludes exclusions exceptions skip blackout blackouts freeze freezes",
   except_url: "url urls calendar calendars calendarurl freezeurl ical ics",
   except_holidays: "holiday holidays skipholidays excludeholidays",
+  ignore_holidays: "ignoredholidays allowholidays workingholidays",
+  working_days: "workdays workweek businessdays",
   catch_up: "grace startingdeadlineseconds misfiregracetime catchupwindow",
   backlog: "backfill",
   spread: "jitter splay randomdelay randomizeddelaysec",

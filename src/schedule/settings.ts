@@ -20,7 +20,7 @@ import { LOCATION_FIX, parseLocation } from "../time/location.ts";
 import { formatForPeople } from "../time/rfc3339.ts";
 import { type ClockTime, parseTimeOfDay, TIME_OF_DAY_FIX } from "../time/time-of-day.ts";
 import type { CronSetting } from "./cron/cron.ts";
-import { DAYS_FIX, parseDays } from "./days.ts";
+import { DAYS_FIX, parseDays, type Weekdays } from "./days.ts";
 import { hoursBetween, type WindowRule } from "./window.ts";
 
 export interface ScheduleSettings extends WindowRule {
@@ -36,6 +36,9 @@ export interface ScheduleSettings extends WindowRule {
   /** As typed. Like `cron` and the regions, it is read by code that only its users load. */
   readonly except: unknown;
   readonly exceptHolidays: readonly string[];
+  readonly ignoreHolidays: readonly string[];
+  /** The weekdays that `15W` and `LW` may fall on, if the source names them. */
+  readonly workingDays: Weekdays | undefined;
   readonly initialVersion: boolean;
   readonly align: boolean;
   readonly cron: CronSetting | undefined;
@@ -50,6 +53,7 @@ export const MAX_BACKLOG = 1000;
 const MAX_EXPRESSIONS = 64;
 const CRON_FIX = `Write an expression such as "30 6 * * Mon-Fri", or a list of up to ${MAX_EXPRESSIONS}.`;
 const REGION_FIX = `Write a code such as "US" or "DE-BY", or a list. Quote Norway's "NO", which YAML reads as false.`;
+const HOLIDAY_FIX = `Write a holiday's name or a date, such as "Columbus Day" or "2027-11-11", or a list.`;
 const NUMBER_AS_TIME_FIX =
   'YAML reads an unquoted 0700 as 448, and some tools read 19:00 as 1140, so quote it: "0700", "19:00" or "7:00 AM".';
 
@@ -76,6 +80,8 @@ export const WINDOW_FIELDS = {
   stop_after: () => parsedText(parseDate, DATE_FIX),
   except: z.unknown,
   except_holidays: () => parsedTexts((regions) => regions, REGION_FIX),
+  ignore_holidays: () => parsedTexts((holidays) => holidays, HOLIDAY_FIX),
+  working_days: () => parsedTexts(parseDays, DAYS_FIX),
   cron: () => cron("cron"),
   expression: () => cron("expression"),
 } satisfies Fields;
@@ -120,6 +126,16 @@ function refuseConflicts(settings: ScheduleSettings): void {
     throw new Failure(
       "stop_after is before start_after, so nothing could ever fire. Swap them, or drop one.",
     );
+  if (settings.ignoreHolidays.length > 0 && settings.exceptHolidays.length === 0) {
+    throw new Failure(
+      "ignore_holidays is set without except_holidays, the only key that it lifts. Add except_holidays, or drop ignore_holidays.",
+    );
+  }
+  if (settings.workingDays !== undefined && !cron?.expressions.some((text) => /[\dL]W\b/i.test(text))) {
+    throw new Failure(
+      "working_days applies only to W and LW in cron, and this source has neither. To limit the weekdays, write days, or cron's fifth field; or drop working_days.",
+    );
+  }
   const forSlots = { catch_up: catchUp, spread, backlog: backlog > 1 ? backlog : undefined };
   for (const [key, value] of Object.entries(forSlots)) {
     if (value !== undefined && !align && cron === undefined) {
@@ -151,6 +167,8 @@ export function resolveSchedule(
     last: min(stopAfter ?? END_OF_TIME, END_OF_TIME - 1n),
     except: keys.except,
     exceptHolidays: keys.except_holidays ?? [],
+    ignoreHolidays: keys.ignore_holidays ?? [],
+    workingDays: keys.working_days,
     initialVersion: keys.initial_version ?? keys.fire_immediately ?? false,
     align: keys.align ?? false,
     cron: keys.cron ?? keys.expression,

@@ -22,9 +22,9 @@ export interface Timetable {
 
 /** None for a source that follows stock's rule. */
 async function buildSeries(settings: ScheduleSettings, closed: ClosedTime | undefined): Promise<Series[]> {
-  const { cron, spread, zone, align } = settings;
+  const { cron, align } = settings;
   if (cron !== undefined)
-    return (await import("./cron/cron.ts")).cronSeries(cron, spread, zone, closed?.isDayOff ?? (() => false));
+    return (await import("./cron/cron.ts")).cronSeries(cron, settings, closed?.isDayOff ?? (() => false));
   return align ? [(await import("./align.ts")).alignedSeries(settings)] : [];
 }
 

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import Holidays from "date-holidays";
 import { expect, it } from "vitest";
 import { findGap, GAPS, UK_PARTS } from "../../src/schedule/holidays/gaps.ts";
-import { parseRegions } from "../../src/schedule/holidays/holidays.ts";
+import { parseHolidays } from "../../src/schedule/holidays/holidays.ts";
 import { UTC } from "../../src/time/calendar.ts";
 import { DAY } from "../../src/time/instant.ts";
 import { ROOT } from "../support/data.ts";
@@ -27,11 +27,12 @@ const withParts = (country) =>
   [country, ...Object.keys(atlas.getStates(country) ?? {}).map((part) => `${country}-${part}`)].filter(
     (code) => code in theirs,
   );
+const ours = (code) => parseHolidays({ exceptHolidays: [code], ignoreHolidays: [], zone: UTC }).closures[0];
 const listedUnder = (gap) => GAPS[gap].split(/\s+/);
 
 /** The names of their holidays that we leave open at 9:00. A date that waits for the new moon may be a day off. */
 function missing(code) {
-  const [closures] = parseRegions([code], UTC);
+  const closures = ours(code);
   const isClosed = (instant) => closures(instant).from <= instant;
   return Object.entries(theirs[code])
     .filter(([date, name]) => {
@@ -70,8 +71,7 @@ it("GB lacks the August holiday, and its parts have it", () => {
   const summer = /Summer Bank Holiday/;
   for (const part of UK_PARTS) {
     const dates = Object.keys(theirs[part]).filter((date) => summer.test(theirs[part][date]));
-    const isClosed = (code) => (date) =>
-      parseRegions([code], UTC)[0](at(`${date}T00:00:00Z`)).from === at(`${date}T00:00:00Z`);
+    const isClosed = (code) => (date) => ours(code)(at(`${date}T00:00:00Z`)).from === at(`${date}T00:00:00Z`);
     expect(dates.filter(isClosed(part))).toHaveLength(YEARS.length);
     expect(dates.filter(isClosed("GB"))).toEqual([]);
   }

@@ -3,7 +3,7 @@ import { createRequire } from "node:module";
 import { join } from "node:path";
 import Holidays from "date-holidays";
 import { expect, it } from "vitest";
-import { parseRegions } from "../../src/schedule/holidays/holidays.ts";
+import { parseHolidays } from "../../src/schedule/holidays/holidays.ts";
 import { UTC } from "../../src/time/calendar.ts";
 import { ROOT } from "../support/data.ts";
 import { preloading, run } from "../support/run.ts";
@@ -18,14 +18,14 @@ it("every region is known, and the bundle closes the same days as the package", 
     ...Object.keys(atlas.getStates(country) ?? {}).map((part) => `${country}-${part}`),
   ]);
   const holidaysOf = (parse, code) => {
-    const [closures] = parse([code], UTC);
+    const [closures] = parse({ exceptHolidays: [code], ignoreHolidays: [], zone: UTC }).closures;
     const found = [closures(at("2027-01-15T00:00:00Z"))];
     while (found.at(-1).until < at("2027-10-01T00:00:00Z")) found.push(closures(found.at(-1).until));
     return found;
   };
   expect(codes.length).toBeGreaterThan(500);
   for (const code of codes)
-    expect(holidaysOf(bundled.parseRegions, code)).toEqual(holidaysOf(parseRegions, code));
+    expect(holidaysOf(bundled.parseHolidays, code)).toEqual(holidaysOf(parseHolidays, code));
 });
 
 it("a host whose own clock skips midnight does not move a holiday", async () => {

@@ -31,7 +31,7 @@ function readBoundary(value: unknown): Boundary {
   );
 }
 
-/** One day, or weekdays as `days` spells them, which count as a range if there are several. */
+/** One day, or weekdays as `days` spells them. Each is a day off. */
 function parseWholeDays(value: unknown, reason: string): Range[] {
   const namesWeekdays = (text: string): boolean =>
     !/\d|noon|midnight/i.test(text) && (/^week/i.test(text) || weekdayNamed(text.slice(0, 3)) !== undefined);
@@ -39,7 +39,7 @@ function parseWholeDays(value: unknown, reason: string): Range[] {
   const days = weekdays ? WEEKDAY_NAMES.filter((_, weekday) => weekdays.has(weekday)) : [value];
   return days.map(readBoundary).map((day) => {
     if (day.hasTime) throw new Failure("A single day takes no time. For a part of it, write from and to.");
-    return { from: day, to: day, reason, dayOff: days.length === 1 };
+    return { from: day, to: day, reason, dayOff: true };
   });
 }
 
@@ -95,15 +95,14 @@ export function parseExcept(name: string, entries: unknown, zone: Zone): Closure
 
 /** The source's closed time, and the `extra` closures of a file or a URL. */
 export async function buildClosedTime(
-  { zone, except, exceptHolidays }: ScheduleSettings,
+  settings: ScheduleSettings,
   extra: ClosureList = [],
 ): Promise<ClosedTime> {
-  const sources = [
-    ...parseExcept("except", except, zone),
-    ...extra,
-    ...(exceptHolidays.length === 0
-      ? []
-      : (await import("../holidays/holidays.ts")).parseRegions(exceptHolidays, zone)),
-  ];
-  return combineClosures(sources, zone);
+  const { zone, except, exceptHolidays } = settings;
+  const own = parseExcept("except", except, zone);
+  const holidays =
+    exceptHolidays.length === 0
+      ? undefined
+      : (await import("../holidays/holidays.ts")).parseHolidays(settings);
+  return combineClosures([...own, ...extra, ...(holidays?.closures ?? [])], zone, holidays?.hints);
 }

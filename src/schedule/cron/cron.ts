@@ -12,7 +12,9 @@ import {
 } from "../../time/calendar.ts";
 import { ascending, type Duration, MINUTE } from "../../time/instant.ts";
 import type { DaySlots, Series } from "../series.ts";
+import type { ScheduleSettings } from "../settings.ts";
 import { type Cron, parseCron } from "./expression.ts";
+import { MONDAY_TO_FRIDAY } from "./working-day.ts";
 
 const MINUTES_A_DAY = 1440;
 
@@ -67,13 +69,12 @@ export interface CronSetting {
 
 export function cronSeries(
   { key, expressions }: CronSetting,
-  spread: string | undefined,
-  zone: Zone,
+  { spread, zone, workingDays = MONDAY_TO_FRIDAY }: ScheduleSettings,
   isDayOff: (day: Day) => boolean,
 ): Series[] {
   const parsed = expressions.flatMap((expression) => {
     try {
-      return parseCron(expression, spread, isDayOff);
+      return parseCron(expression, spread, { weekdays: workingDays, isDayOff });
     } catch (error) {
       throw error instanceof Failure ? new Failure(complaint(key, expression, error.message)) : error;
     }

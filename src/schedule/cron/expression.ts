@@ -1,12 +1,11 @@
 // Reads a cron expression with cron-parser, on wall-clock fields alone.
 import { Failure } from "../../input/failure.ts";
 import { counted, quote, tidy } from "../../input/words.ts";
-import type { Day } from "../../time/calendar.ts";
 import { DAY, toMillis } from "../../time/instant.ts";
 import { cronHints } from "../hints/cron.ts";
 import type { Series } from "../series.ts";
 import { CRON_EXAMPLE, FIELDS, HASHED, parseField, parseFieldTexts } from "./field.ts";
-import { parseWorkingDay, workingDaySeeker } from "./working-day.ts";
+import { parseWorkingDay, type WorkingDays, workingDaySeeker } from "./working-day.ts";
 
 export interface Cron {
   readonly hours: readonly number[];
@@ -73,7 +72,7 @@ function splitFields(typed: string): string[] {
 function parseExpression(
   typed: readonly string[],
   spread: string | undefined,
-  isDayOff: (day: Day) => boolean,
+  working: WorkingDays,
 ): Omit<Cron, "hints"> {
   const target = typed[2]?.includes("W") ? parseWorkingDay(typed[2]) : undefined;
   const texts = target === undefined ? typed : typed.with(2, "*");
@@ -85,7 +84,7 @@ function parseExpression(
   // A star must stay a star: it is what makes a day field unrestricted.
   const dates = dateValues.map((values, index) => (STAR.test(texts[index + 2] ?? "") ? "*" : values.join()));
   const seekDay =
-    target === undefined ? daySeeker(dates) : workingDaySeeker(target, sorted(dateValues[1]), isDayOff);
+    target === undefined ? daySeeker(dates) : workingDaySeeker(target, sorted(dateValues[1]), working);
   if (seekDay === undefined) {
     throw new Failure(
       'That date never comes. Check the day against the month; for a month\'s last day write "L".',
@@ -116,14 +115,10 @@ function splitIntoExpressions(texts: readonly string[]): string[][] {
   ];
 }
 
-export function parseCron(
-  typed: string,
-  spread: string | undefined,
-  isDayOff: (day: Day) => boolean,
-): Cron[] {
+export function parseCron(typed: string, spread: string | undefined, working: WorkingDays): Cron[] {
   const hints = cronHints(typed);
   return splitIntoExpressions(splitFields(typed)).map((texts) => ({
-    ...parseExpression(texts, spread, isDayOff),
+    ...parseExpression(texts, spread, working),
     hints,
   }));
 }

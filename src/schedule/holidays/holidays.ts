@@ -2,8 +2,10 @@
 import type { Zone } from "luxon";
 import { dateOfDay, dayOf, resolve } from "../../time/calendar.ts";
 import { ascending, DAY } from "../../time/instant.ts";
-import type { Closure, Closures } from "../closed/closures.ts";
+import type { ClosedTime, Closure, Closures } from "../closed/closures.ts";
+import type { ScheduleSettings } from "../settings.ts";
 import { loadRegion, type Region } from "./data.ts";
+import { gapHints, locationHints } from "./hints.ts";
 import { dropIgnored, type IgnoredHolidays, parseIgnored } from "./ignored.ts";
 import { parseRegionCodes } from "./region.ts";
 
@@ -43,12 +45,13 @@ function closeHolidays(region: Region, ignored: IgnoredHolidays, zone: Zone): Cl
   };
 }
 
-export function parseRegions(
-  typed: readonly string[],
-  zone: Zone,
-  ignore: readonly string[] = [],
-): Closures[] {
-  const regions = parseRegionCodes(typed).map(loadRegion);
-  const ignored = parseIgnored(ignore, regions);
-  return regions.map((region) => closeHolidays(region, ignored, zone));
+export function parseHolidays(
+  settings: Pick<ScheduleSettings, "zone" | "hasLocation" | "exceptHolidays" | "ignoreHolidays">,
+): { readonly closures: Closures[]; readonly hints: ClosedTime["hints"] } {
+  const regions = parseRegionCodes(settings.exceptHolidays).map(loadRegion);
+  const ignored = parseIgnored(settings.ignoreHolidays, regions);
+  return {
+    closures: regions.map((region) => closeHolidays(region, ignored, settings.zone)),
+    hints: (now) => [...regions.flatMap(gapHints), ...locationHints(regions, settings, now)],
+  };
 }
