@@ -69,3 +69,15 @@ export async function proxyServer({ status = 200, ...options }: Options & { stat
   });
   return { ...where, address: `localhost:${where.port}`, seen };
 }
+
+export const reply =
+  (status, headers = {}, body = "") =>
+  (_, response) =>
+    response.writeHead(status, headers).end(body);
+export const redirect = (location, status = 302) => reply(status, { location });
+
+/** Sends exactly these bytes, and hangs up. */
+export const rawReply =
+  (bytes: string) =>
+  ({ socket }) =>
+    socket.end(bytes);

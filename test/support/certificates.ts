@@ -12,11 +12,19 @@ interface Options {
   to?: string;
 }
 
-async function issue(issuer, extensions, { from = "2000-01-01", to = "2200-01-01" }: Options) {
+async function newHolder() {
   const keys = await crypto.subtle.generateKey(ALGORITHM, true, ["sign", "verify"]);
-  const subject = `CN=Test ${++serial}`;
+  return { keys, subject: `CN=Test ${++serial}` };
+}
+
+async function issue(
+  { keys, subject },
+  issuer,
+  extensions,
+  { from = "2000-01-01", to = "2200-01-01" }: Options,
+) {
   const certificate = await x509.X509CertificateGenerator.create({
-    serialNumber: String(1000 + serial),
+    serialNumber: String(1000 + ++serial),
     subject,
     issuer: issuer?.subject ?? subject,
     notBefore: new Date(from),
@@ -31,13 +39,18 @@ async function issue(issuer, extensions, { from = "2000-01-01", to = "2200-01-01
 }
 
 /** A root, or with `issuer` an intermediate. `pem` is its certificate. */
-export const authority = (options: Options = {}, issuer = undefined) =>
-  issue(issuer, [new x509.BasicConstraintsExtension(true, undefined, true)], options);
+export const authority = async (options: Options = {}, issuer = undefined) =>
+  crossSigned(await newHolder(), issuer, options);
+
+/** A certificate for an authority's name and key, from another issuer. */
+export const crossSigned = (holder, issuer, options: Options) =>
+  issue(holder, issuer, [new x509.BasicConstraintsExtension(true, undefined, true)], options);
 
 /** The `key` and `cert` of a TLS server. */
 export async function credentials(issuer, { names = ["localhost", "127.0.0.1"], ...dates }: Options = {}) {
   const alternatives = names.map((value) => ({ type: /^[\d.]+$/.test(value) ? "ip" : "dns", value }));
   const { keys, chain } = await issue(
+    await newHolder(),
     issuer,
     [new x509.SubjectAlternativeNameExtension(alternatives)],
     dates,
