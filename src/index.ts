@@ -5,7 +5,7 @@ import { measurement } from "./clock/measurement.ts";
 import { advance } from "./clock/reading.ts";
 import type { SettingNames } from "./diagnosis/advice.ts";
 import { noQuorum } from "./diagnosis/refusal.ts";
-import { dissentersOf } from "./diagnosis/rows.ts";
+import { findDissenters } from "./diagnosis/rows.ts";
 import { auditChain, describeContradiction, provenTime, requireStampOf } from "./evidence/audit.ts";
 import { decodeProof, type Proof, parseProof } from "./evidence/proof.ts";
 import { readProof } from "./evidence/proof-file.ts";
@@ -147,7 +147,7 @@ export async function measure(options: MeasureOptions = {}): Promise<Clock> {
       return { earliest: roundedDown(earliest), estimate: roundedDown(estimate), latest: roundedUp(latest) };
     },
     signers: reading.signers,
-    dissenters: dissentersOf(verdict).map(({ name }) => name),
+    dissenters: findDissenters(verdict).map(({ name }) => name),
   };
 }
 

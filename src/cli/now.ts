@@ -1,7 +1,6 @@
 import { type Command, Option } from "commander";
-import { anyContradict, type Verdict } from "../clock/agreement.ts";
+import type { Verdict } from "../clock/agreement.ts";
 import { reportChain } from "../clock/chaining.ts";
-import { repliesOf } from "../clock/inquiry.ts";
 import { measurement } from "../clock/measurement.ts";
 import { formatOffset, hostSkew } from "../clock/reading.ts";
 import { noQuorum } from "../diagnosis/refusal.ts";
@@ -42,7 +41,7 @@ interface Flags extends TrustFlags {
 }
 
 function chooseExitCode(verdict: Verdict, trust: Trust, { maxSkew, proof }: Flags): number {
-  const dissent = anyContradict(repliesOf(verdict.inquiries));
+  const dissent = verdict.tally.isDisputed;
   if (verdict.kind === "refused") {
     logError(noQuorum(verdict, trust, { names: FLAG_NAMES, rows: false }));
     return dissent ? EXIT.alarm : EXIT.failed;

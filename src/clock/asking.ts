@@ -5,7 +5,7 @@ import { type Duration, fromMillis, min, SECOND } from "../time/instant.ts";
 import { familyOf } from "../trust/address.ts";
 import type { Endpoint } from "../trust/endpoint.ts";
 import type { Server } from "../trust/server-entry.ts";
-import { type Inquiry, NAME_NOT_FOUND } from "./inquiry.ts";
+import { countRequests, type Inquiry, NAME_NOT_FOUND } from "./inquiry.ts";
 import type { Action, Event, Route, Tools } from "./protocol.ts";
 
 const FIRST_WAIT: Duration = SECOND;
@@ -41,14 +41,15 @@ function needsLookup({ protocol, host }: Endpoint): boolean {
 
 /** The routes to an endpoint on which a request is due. Each goes through the shapes on its own, so none misses one. */
 function dueRoutes(
-  { server, known, lookups, attempts, once }: Inquiry,
+  { server, known, lookups, attempts, limit, lastRetry }: Inquiry,
   endpoint: Endpoint,
   now: Tick,
 ): Route[] {
   const found = lookups.get(endpoint)?.found ?? (needsLookup(endpoint) ? [] : [endpoint.host]);
+  const mayRetry = limit === undefined && now <= (lastRetry ?? now);
   return (found instanceof Fault ? [] : found).flatMap((host) => {
     const earlier = attempts.filter(({ route }) => route.endpoint === endpoint && route.host === host);
-    if (earlier.some(({ retryAt }) => once || retryAt > now)) return [];
+    if (earlier.some(({ retryAt }) => !mayRetry || retryAt > now)) return [];
     if (known?.endpoint === endpoint) return [{ ...known, host }];
     const { shapes } = endpoint;
     return [{ server, endpoint, host, shape: shapes[earlier.length % shapes.length] ?? shapes[0] }];
@@ -57,15 +58,14 @@ function dueRoutes(
 
 /** The first try is one request. Once that has failed or had its second, every address is asked. */
 function whatIsDue(inquiry: Inquiry, now: Tick): { names: readonly Endpoint[]; routes: readonly Route[] } {
-  const { endpoints, attempts, known, lookups, since, once } = inquiry;
+  const { endpoints, attempts, known, lookups, since, limit } = inquiry;
   const [first] = attempts;
   const leading = endpoints.slice(0, 1);
   const routesTo = (some: readonly Endpoint[]): Route[] =>
     some.flatMap((each) => dueRoutes(inquiry, each, now));
 
-  if (once) {
-    // A request to an address with no route to it has troubled nobody, so the next address has the turn.
-    const isSpent = attempts.some(({ fault }) => fault?.code !== "unreachable");
+  if (limit !== undefined) {
+    const isSpent = attempts.some(({ open }) => open) || countRequests([inquiry]) >= limit;
     return { names: lookups.size === 0 ? leading : [], routes: isSpent ? [] : routesTo(leading).slice(0, 1) };
   }
   if (first === undefined) {
@@ -113,7 +113,7 @@ function ask(inquiry: Inquiry, now: Tick, tools: Tools): Step {
 
   const timers = [...attempts, ...lookups.values(), { retryAt: inquiry.since + FIRST_WAIT }];
   const [soonest, ...later] = timers.map(({ retryAt }) => retryAt).filter((at) => at > now);
-  const dueAt = soonest === undefined || inquiry.once ? undefined : min(soonest, ...later);
+  const dueAt = soonest === undefined ? undefined : min(soonest, ...later);
   return [{ ...inquiry, lookups, attempts, dueAt }, actions];
 }
 
@@ -151,7 +151,7 @@ export function hear(inquiry: Inquiry, event: Event, now: Tick, tools: Tools): S
   return [{ ...inquiry, reply, dueAt: undefined }, [{ kind: "close", inquiry: inquiry.id }]];
 }
 
-type Question = Pick<Inquiry, "id" | "server" | "endpoints" | "known" | "previous" | "once">;
+type Question = Pick<Inquiry, "id" | "server" | "endpoints" | "known" | "previous" | "limit" | "lastRetry">;
 
 export function inquire(question: Question, now: Tick, tools: Tools): Step {
   return ask({ ...question, since: now, lookups: new Map(), attempts: [] }, now, tools);

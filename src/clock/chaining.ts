@@ -5,10 +5,11 @@ import { type Duration, min, SECOND } from "../time/instant.ts";
 import type { Endpoint } from "../trust/endpoint.ts";
 import type { Server } from "../trust/server-entry.ts";
 import type { Trust } from "../trust/trust.ts";
-import { contradict, type Verdict } from "./agreement.ts";
+import type { Verdict } from "./agreement.ts";
 import { endpointsOf, hear, inquire } from "./asking.ts";
-import { type Inquiry, isAbsent, repliesOf } from "./inquiry.ts";
+import { type Inquiry, isAbsent } from "./inquiry.ts";
 import type { Action, Event, Reply, Start, Tools } from "./protocol.ts";
+import { contradict } from "./votes.ts";
 
 const PASSES = 2;
 
@@ -158,7 +159,7 @@ export function reportChain(
   { servers, timeout }: Trust,
   verdict: Verdict,
 ): Start<Chaining, readonly Reply[]> {
-  const answered = repliesOf(verdict.inquiries).map(({ route }) => route.server);
+  const answered = verdict.tally.replies.map(({ route }) => route.server);
   const candidates = servers.filter((server) => answered.includes(server));
   const everyKey = { seatOf: (server: Server): Server => server, needed: candidates.length, spares: 0 };
   return chaining({ ...everyKey, verdict, candidates, timeout, admits: () => true });

@@ -32,8 +32,10 @@ export interface Inquiry {
   readonly known?: Route | undefined;
   /** What each nonce follows from, in a chain. */
   readonly previous?: Uint8Array | undefined;
-  /** One request, and no retry. */
-  readonly once?: boolean;
+  /** For a probe: so many requests at the most, each to another address once the last was turned away. */
+  readonly limit?: number;
+  /** No address is asked a second time after this tick. */
+  readonly lastRetry?: Tick | undefined;
   readonly since: Tick;
   readonly lookups: ReadonlyMap<Endpoint, Lookup>;
   readonly attempts: readonly Attempt[];
@@ -46,17 +48,17 @@ export const NAME_NOT_FOUND = new Fault("name-not-found", "name not found");
 export const NO_RESOLVER = new Fault("no-resolver", "name not found: DNS did not answer");
 const NO_REPLY = new Fault("no-reply", "no reply");
 
-/** Faults that another request, in any shape, would meet again. */
-const ABSENCE: readonly FaultCode[] = [
-  "port-closed",
-  "unreachable",
-  "name-not-found",
-  "proxy-refused",
-  "proxy-unusable",
-];
+/** Faults that another request would meet again. A missing route is none: DNS may yet give an address that has one. */
+const ABSENCE: readonly FaultCode[] = ["port-closed", "name-not-found", "proxy-refused", "proxy-unusable"];
 
 export function repliesOf(inquiries: readonly Inquiry[]): Reply[] {
   return inquiries.flatMap(({ reply }) => reply ?? []);
+}
+
+/** A request with no route to its address never left this host. */
+export function countRequests(inquiries: readonly Inquiry[]): number {
+  return inquiries.flatMap(({ attempts }) => attempts).filter(({ fault }) => fault?.code !== "unreachable")
+    .length;
 }
 
 /** Why an endpoint has given no reply so far. Undefined if it has not been tried. */

@@ -3,41 +3,42 @@ import type { Now, Tick } from "../time/host.ts";
 import { type Duration, MILLISECOND, min } from "../time/instant.ts";
 import type { Server } from "../trust/server-entry.ts";
 import type { Trust } from "../trust/trust.ts";
-import {
-  doubtOf,
-  fallbackOf,
-  PATIENCE,
-  type Progress,
-  readingOfGroup,
-  shortfallOf,
-  tallyOf,
-  type Verdict,
-} from "./agreement.ts";
+import { findDoubt, findMark, findShortfall, readGroup, type Verdict } from "./agreement.ts";
 import { endpointsOf, hear, inquire } from "./asking.ts";
 import { type Inquiry, isAbsent, isTroubled, repliesOf } from "./inquiry.ts";
-import type { Action, Event, Reply, Start, Tools } from "./protocol.ts";
-import { advance } from "./reading.ts";
+import type { Action, Event, Start, Tools } from "./protocol.ts";
+import { advance, type Doubt } from "./reading.ts";
+import { countVotes, type Tally } from "./votes.ts";
 
 /** One more server is asked each time this passes without agreement. */
 const STAGGER: Duration = 300n * MILLISECOND;
 
-interface Plan {
+/** A server is promised half the timeout. It is given this many percent, since the worker's clock may run fast. */
+const FAIR_SHARE = 56n;
+
+export interface Plan {
   /** Ask every server at once, and wait for each that is there. */
   readonly everyone?: boolean;
-  /** The names of servers that have lately failed. */
+  /** The names of servers that have lately failed. They are retried only for their fair share of the timeout. */
   readonly askLast?: readonly string[];
+  /** A probe's inquiries. Their replies count, so a server cannot answer the probe and then stay silent. */
+  readonly probed?: readonly Inquiry[];
 }
 
-interface Measurement extends Progress {
+interface Measurement extends Required<Omit<Plan, "probed">> {
   readonly trust: Trust;
   readonly tools: Tools;
-  readonly everyone: boolean;
-  readonly order: readonly Server[];
+  /** The servers that have yet to be asked. */
+  readonly queue: readonly Server[];
+  readonly inquiries: readonly Inquiry[];
+  readonly tally: Tally;
   readonly started: Tick;
+  /** Waits have run out up to this tick. */
+  readonly woke: Tick;
 }
 
 /** At random, but for those that have lately failed. An operator's further keys add no vote, so they follow all. */
-function orderOf(servers: readonly Server[], askLast: readonly string[], { random }: Tools): Server[] {
+function chooseOrder(servers: readonly Server[], askLast: readonly string[], { random }: Tools): Server[] {
   const shuffled = servers
     .map((server) => ({ server, place: random() + Number(askLast.includes(server.name)) }))
     .sort((a, b) => a.place - b.place)
@@ -53,80 +54,95 @@ function orderOf(servers: readonly Server[], askLast: readonly string[], { rando
     .map(({ server }) => server);
 }
 
-function howManyToAsk({ trust, inquiries, everyone, doubt, started, woke }: Measurement): number {
-  if (everyone || doubt !== "none") return trust.servers.length;
+function fairShare({ timeout }: Trust): Duration {
+  return (timeout * FAIR_SHARE) / 100n;
+}
+
+/** When all who are left are asked, so that each still has its fair share before the deadline. */
+function lastCall({ started, trust }: Measurement): Tick {
+  return started + trust.timeout - fairShare(trust);
+}
+
+function howManyToAsk(state: Measurement, doubt: Doubt | undefined): number {
+  const { trust, inquiries, everyone, started, woke } = state;
+  if (everyone || doubt !== undefined || woke >= lastCall(state)) return trust.servers.length;
   const isLost = (inquiry: Inquiry): boolean =>
     isTroubled(inquiry) || (inquiry.reply?.radius ?? 0n) > trust.maxRadius;
   return trust.quorum + inquiries.filter(isLost).length + Number((woke - started) / STAGGER);
 }
 
-function verdictOf(measurement: Measurement, now: Now): Verdict | undefined {
-  const { trust, inquiries, tally, everyone, woke, deadline } = measurement;
-  const isSettled = (inquiry: Inquiry): boolean =>
-    inquiry.reply !== undefined || (everyone && isAbsent(inquiry));
-  const isOver =
-    woke >= deadline || (inquiries.length === trust.servers.length && inquiries.every(isSettled));
-  const reason = shortfallOf(measurement, trust);
-  if (reason === undefined && (isOver || !everyone))
-    return { kind: "agreed", reading: advance(readingOfGroup(tally.group), now.tick), inquiries, tally };
-  if (reason !== undefined && isOver)
-    return { kind: "refused", reason, fallback: fallbackOf(repliesOf(inquiries), now), inquiries, tally };
-  return undefined;
+function reachVerdict(state: Measurement, doubt: Doubt | undefined, now: Now): Verdict | undefined {
+  const { trust, queue, inquiries, tally, everyone, started, woke } = state;
+  const all = (holds: (inquiry: Inquiry) => boolean): boolean =>
+    queue.length === 0 && inquiries.every((inquiry) => inquiry.reply !== undefined || holds(inquiry));
+  const isOver = woke >= started + trust.timeout || all(() => false);
+  // A process that stalled may reach the deadline having asked some servers late, or never.
+  const hasHeardAll = isOver && all(({ since }) => woke - since >= trust.timeout / 2n);
+  const reason = findShortfall(tally, { isInDoubt: doubt !== undefined, hasHeardAll }, trust);
+  const mayStop = everyone ? all(isAbsent) && reason !== "unsettled" : reason === undefined;
+  if (!isOver && !mayStop) return undefined;
+
+  const findings = { inquiries, tally, doubt, mark: findMark(tally, now) };
+  return reason === undefined
+    ? { ...findings, kind: "agreed", reading: advance(readGroup(tally.group, trust), now.tick) }
+    : { ...findings, kind: "refused", reason };
 }
 
-function nextWake({ inquiries, order, doubt, started, woke, deadline }: Measurement): Tick {
-  let soonest = deadline;
-  if (inquiries.length < order.length) soonest = min(soonest, woke + STAGGER - ((woke - started) % STAGGER));
-  for (const { dueAt, attempts, reply } of inquiries) {
-    if (dueAt !== undefined) soonest = min(soonest, dueAt);
-    const [first] = attempts;
-    const tried = first && reply === undefined ? first.at + PATIENCE[doubt] : woke;
-    if (doubt !== "none" && tried > woke) soonest = min(soonest, tried);
-  }
-  return soonest;
+function nextWake(state: Measurement): Tick {
+  const { trust, queue, inquiries, started, woke } = state;
+  const toAskMore = queue.length > 0 ? [woke + STAGGER - ((woke - started) % STAGGER), lastCall(state)] : [];
+  return min(started + trust.timeout, ...toAskMore, ...inquiries.flatMap(({ dueAt }) => dueAt ?? []));
 }
 
-function inListOrder(replies: readonly Reply[], { servers }: Trust): Reply[] {
-  return replies.toSorted((a, b) => servers.indexOf(a.route.server) - servers.indexOf(b.route.server));
+/** In the order of the list, which is how the signers are named. */
+function countReplies(inquiries: readonly Inquiry[], { servers, maxRadius }: Trust): Tally {
+  const place = ({ server }: Inquiry): number => servers.indexOf(server);
+  return countVotes(repliesOf(inquiries.toSorted((a, b) => place(a) - place(b))), maxRadius);
 }
 
 function react(before: Measurement, event: Event, now: Now): [Measurement, Action<Verdict>[]] {
-  const { trust, tools, order } = before;
+  const { trust, tools, queue, askLast } = before;
   const steps = before.inquiries.map((inquiry) => hear(inquiry, event, now.tick, tools));
   const inquiries = steps.map(([inquiry]) => inquiry);
-  const isNews = inquiries.some(({ reply }, index) => reply !== before.inquiries[index]?.reply);
-  const tally = isNews ? tallyOf(inListOrder(repliesOf(inquiries), trust), trust.maxRadius) : before.tally;
-  const doubt = doubtOf(before.doubt, tally, trust.quorum, now);
-  const heard = { ...before, inquiries, tally, doubt, woke: event.kind === "woke" ? now.tick : before.woke };
+  const isNews = repliesOf(inquiries).length > before.tally.replies.length;
+  const tally = isNews ? countReplies(inquiries, trust) : before.tally;
+  const heard = { ...before, inquiries, tally, woke: event.kind === "woke" ? now.tick : before.woke };
+  const doubt = findDoubt(tally, now);
 
   // The first wake starts the asking, however short the deadline.
-  const result = inquiries.length > 0 ? verdictOf(heard, now) : undefined;
+  const result = inquiries.length > 0 ? reachVerdict(heard, doubt, now) : undefined;
   if (result !== undefined) return [heard, [{ kind: "finish", result }]];
 
-  for (const server of order.slice(inquiries.length, howManyToAsk(heard))) {
-    steps.push(inquire({ id: steps.length, server, endpoints: endpointsOf(server, tools) }, now.tick, tools));
+  const more = Math.max(0, howManyToAsk(heard, doubt) - inquiries.length);
+  for (const server of queue.slice(0, more)) {
+    const lastRetry = askLast.includes(server.name) ? now.tick + fairShare(trust) : undefined;
+    const question = { id: steps.length, server, endpoints: endpointsOf(server, tools), lastRetry };
+    steps.push(inquire(question, now.tick, tools));
   }
-  const after = { ...heard, inquiries: steps.map(([inquiry]) => inquiry) };
+  const after = { ...heard, queue: queue.slice(more), inquiries: steps.map(([inquiry]) => inquiry) };
   return [after, [...steps.flatMap(([, actions]) => actions), { kind: "wake", at: nextWake(after) }]];
 }
 
 export function measurement(
   trust: Trust,
-  { everyone = false, askLast = [] }: Plan = {},
+  { everyone = false, askLast = [], probed = [] }: Plan = {},
 ): Start<Measurement, Verdict> {
+  const inquiries = trust.servers.flatMap(
+    (server) => probed.find((inquiry) => inquiry.server === server && inquiry.reply) ?? [],
+  );
+  const unheard = trust.servers.filter((server) => !inquiries.some((inquiry) => inquiry.server === server));
   return (tools, { tick }) => ({
     react,
     initial: {
       trust,
       tools,
       everyone,
-      order: orderOf(trust.servers, askLast, tools),
+      askLast,
+      queue: chooseOrder(unheard, askLast, tools),
+      inquiries,
+      tally: countReplies(inquiries, trust),
       started: tick,
-      deadline: tick + trust.timeout,
       woke: tick,
-      inquiries: [],
-      tally: tallyOf([], trust.maxRadius),
-      doubt: "none",
     },
   });
 }

@@ -1,8 +1,11 @@
-// What one check leaves for the next, so that it troubles the servers less. It can say that nothing is due, whom
-// to ask last, and that an outage is on. It can never give a version.
+// What one check leaves for the next, so that it troubles the servers less. It can say that nothing is due, whom to
+// ask and how, that an outage is on, and that the host's clock is wrong. It can never give a version.
 import type { Now, Tick } from "../time/host.ts";
-import { abs, type Duration, HOUR, MINUTE, SECOND } from "../time/instant.ts";
+import { abs, type Duration, HOUR, SECOND } from "../time/instant.ts";
+import type { Endpoint } from "../trust/endpoint.ts";
 import type { Verdict } from "./agreement.ts";
+import type { Probed } from "./probe.ts";
+import type { Route } from "./protocol.ts";
 import type { Reading } from "./reading.ts";
 
 /** Wall and monotonic time move together unless a VM was paused or the clock was stepped. */
@@ -14,53 +17,95 @@ const LATELY: Duration = HOUR;
 /** A server that was asked only this long before the others agreed was outrun, and has not failed. */
 const FAIR_CHANCE: Duration = SECOND / 4n;
 
-/** In an outage, how often the whole list is asked all the same. */
-const FULL_MEASUREMENT_EVERY: Duration = 15n * MINUTE;
+/** In an outage, how often there is a full measurement all the same. */
+const FULL_MEASUREMENT_EVERY: Duration = HOUR;
+
+/** It lasts from a measurement that was refused until one agrees. */
+export interface Outage {
+  /** How many probes there have been in it. */
+  readonly probes: number;
+  /** The names of the servers that have answered in it. */
+  readonly heard: readonly string[];
+  /** The last measurement was made for a version from the host's clock, and its replies contradicted each other. */
+  readonly barsFallback: boolean;
+}
+
+/** Where a server last answered. */
+export interface Contact {
+  readonly name: string;
+  readonly host: string;
+  /** From `describeWay`. */
+  readonly way: string;
+}
 
 export interface Memory {
   /** The host's clocks before the last measurement. */
   readonly taken: Now;
   /** What that measurement agreed on. */
   readonly reading?: Reading | undefined;
-  /** Set if no server answered it. */
-  readonly outage?: { readonly probes: number } | undefined;
+  readonly outage?: Outage | undefined;
+  /** A signed time that showed the host's clock to be wrong. Only an agreement takes it away. */
+  readonly mark?: Reading | undefined;
   readonly failed: readonly { readonly name: string; readonly at: Tick }[];
+  readonly contacts: readonly Contact[];
 }
 
-/** A memory holds only while the host's two clocks have run on together. */
-export function ifIntact(memory: Memory | undefined, now: Now): Memory | undefined {
-  if (memory === undefined) return undefined;
-  const ticks = now.tick - memory.taken.tick;
-  return ticks >= 0n && abs(now.wall - memory.taken.wall - ticks) <= MAX_DIVERGENCE ? memory : undefined;
+/** Tells apart the requests that one IP address can be sent. */
+export function describeWay({ protocol, port }: Endpoint, { size, versions }: Route["shape"]): string {
+  return [protocol, port, size, ...versions].join();
 }
 
-export function cachedReading({ reading }: Memory, maxAge: Duration, now: Tick): Reading | undefined {
-  return reading !== undefined && reading.at <= now && now - reading.at < maxAge ? reading : undefined;
+/** A reading holds only while the host's two clocks have run on together. */
+export function cachedReading({ reading, taken }: Memory, maxAge: Duration, now: Now): Reading | undefined {
+  if (abs(now.wall - taken.wall - (now.tick - taken.tick)) > MAX_DIVERGENCE) return undefined;
+  return reading !== undefined && reading.at <= now.tick && now.tick - reading.at < maxAge
+    ? reading
+    : undefined;
 }
 
-/** The number of the probe that takes the place of a measurement now, if one does. */
-export function dueProbe({ outage, taken }: Memory, now: Tick): number | undefined {
-  return now - taken.tick < FULL_MEASUREMENT_EVERY ? outage?.probes : undefined;
+/** The outage, if a probe is to take the place of a measurement now. */
+export function outageToProbe({ outage, taken }: Memory, now: Tick): Outage | undefined {
+  return abs(now - taken.tick) < FULL_MEASUREMENT_EVERY ? outage : undefined;
 }
 
-export function latelyFailed(memory: Memory | undefined, now: Tick): Memory["failed"] {
-  return memory?.failed.filter(({ at }) => now - at < LATELY) ?? [];
+export function latelyFailed({ failed }: Memory, now: Tick): Memory["failed"] {
+  return failed.filter(({ at }) => now - at < LATELY);
 }
 
-export function wasAnswered({ inquiries }: Verdict): boolean {
-  return inquiries.some(({ reply }) => reply !== undefined);
+export function afterProbing(memory: Memory, outage: Outage, probed: Probed): Memory {
+  // The replies to a promising probe go on into a measurement, which may outvote them.
+  const mark = (probed.isPromising ? undefined : probed.mark) ?? memory.mark;
+  return { ...memory, outage: { ...outage, probes: outage.probes + 1 }, mark };
 }
 
-export function afterMeasuring(memory: Memory | undefined, verdict: Verdict, taken: Now, now: Tick): Memory {
-  const answered = verdict.inquiries.flatMap(({ server, reply }) => (reply ? [server.name] : []));
+interface Occasion {
+  readonly taken: Now;
+  readonly ended: Tick;
+  readonly isForFallback: boolean;
+}
+
+export function afterMeasuring(memory: Memory, verdict: Verdict, occasion: Occasion): Memory {
+  const { taken, ended, isForFallback } = occasion;
+  const contacts = verdict.tally.replies.map(({ route: { server, endpoint, host, shape } }) => ({
+    name: server.name,
+    host,
+    way: describeWay(endpoint, shape),
+  }));
   const failed = verdict.inquiries
-    .filter(({ reply, since, attempts }) => !reply && (now - since >= FAIR_CHANCE || attempts[0]?.fault))
-    .map(({ server }) => ({ name: server.name, at: now }));
+    .filter(({ reply, since, attempts }) => !reply && (ended - since >= FAIR_CHANCE || attempts[0]?.fault))
+    .map(({ server }) => ({ name: server.name, at: ended }));
+  const answered = contacts.map(({ name }) => name);
   const news = [...answered, ...failed.map(({ name }) => name)];
-  return {
-    taken,
-    reading: verdict.kind === "agreed" ? verdict.reading : undefined,
-    outage: wasAnswered(verdict) ? undefined : (memory?.outage ?? { probes: 0 }),
-    failed: [...latelyFailed(memory, now).filter(({ name }) => !news.includes(name)), ...failed],
+  const ofServers = {
+    failed: [...latelyFailed(memory, ended).filter(({ name }) => !news.includes(name)), ...failed],
+    contacts: [...memory.contacts.filter(({ name }) => !answered.includes(name)), ...contacts],
   };
+  if (verdict.kind === "agreed") return { taken, reading: verdict.reading, mark: verdict.mark, ...ofServers };
+
+  const outage = {
+    probes: memory.outage?.probes ?? 0,
+    heard: [...new Set(memory.outage?.heard.concat(answered) ?? answered)],
+    barsFallback: isForFallback && verdict.tally.isDisputed,
+  };
+  return { taken, outage, mark: verdict.mark ?? memory.mark, ...ofServers };
 }

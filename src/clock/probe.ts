@@ -1,44 +1,58 @@
-// In an outage, a few requests to see whether it is over. A probe never gives a time.
+// In an outage, a few requests to see whether a measurement is worth making. A probe never gives a time.
 import type { Now, Tick } from "../time/host.ts";
 import { type Duration, min, SECOND } from "../time/instant.ts";
+import type { Server } from "../trust/server-entry.ts";
 import type { Trust } from "../trust/trust.ts";
-import { fallbackOf, tallyOf, type Verdict } from "./agreement.ts";
+import { findDoubt, findMark, findShortfall, type Refusal } from "./agreement.ts";
 import { endpointsOf, hear, inquire } from "./asking.ts";
-import { type Inquiry, isAbsent, repliesOf } from "./inquiry.ts";
+import { countRequests, type Inquiry, repliesOf } from "./inquiry.ts";
+import { type Contact, describeWay, type Outage } from "./memory.ts";
 import type { Action, Event, Start, Tools } from "./protocol.ts";
+import { countVotes } from "./votes.ts";
 
-const MAX_REQUESTS = 3;
+/** One probe in so many is a roll call, which asks every server. The others are samples. */
+const ROLL_CALL_EVERY = 3;
 
-/** From the first request. It is under 3 s on a slow clock too. */
-const PATIENCE: Duration = (5n * SECOND) / 2n;
+const SAMPLE_SIZE = 3;
+
+/** From a sample's first request. It is under 3 s on a slow clock too. A roll call has the whole timeout. */
+const SAMPLE_PATIENCE: Duration = (5n * SECOND) / 2n;
+
+export interface Probed extends Refusal {
+  /** A server answered for the first time in this outage, or a roll call found a quorum. */
+  readonly isPromising: boolean;
+}
 
 type Target = Pick<Inquiry, "server" | "endpoints">;
 
 interface Probe {
   readonly trust: Trust;
   readonly tools: Tools;
+  readonly outage: Outage;
+  readonly isRollCall: boolean;
   readonly targets: readonly Target[];
   readonly inquiries: readonly Inquiry[];
   readonly deadline: Tick;
 }
 
 /**
- * Every probe has each transport in it, so that it finds whichever was opened. Within a transport, probe after
- * probe takes the next addresses, and on each round of them the next shape.
+ * Every sample has each transport in it, so that it finds whichever was opened. Within a transport, sample after
+ * sample takes the next addresses, and on each round of them the next shape.
  */
-function targetsOf({ servers }: Trust, number: number, tools: Tools): Target[] {
-  // The servers' first addresses come before their second ones, so that one probe asks several servers.
+function takeSample(servers: readonly Server[], number: number, tools: Tools): Target[] {
+  // The servers' first addresses come before their second ones, so that one sample asks several servers.
   const all = servers
     .flatMap((server) => endpointsOf(server, tools).map((endpoint, rank) => ({ server, endpoint, rank })))
     .sort((a, b) => a.rank - b.rank);
   const transports = ["udp", "tcp", "proxy"]
     .map((protocol) => all.filter(({ endpoint }) => endpoint.protocol === protocol))
     .filter((addresses) => addresses.length > 0);
+  const firstShare = SAMPLE_SIZE + 1 - transports.length;
 
   return transports.flatMap((addresses, index) => {
-    const share = Math.min(addresses.length, index === 0 ? MAX_REQUESTS + 1 - transports.length : 1);
+    const share = Math.min(addresses.length, index === 0 ? firstShare : 1);
     // Each transport starts further down the list than the one before, and so with another server.
-    const from = number * share + index * (MAX_REQUESTS + 1 - transports.length);
+    const from = number * share + index * firstShare;
     return Array.from({ length: share }, (_, offset) => from + offset).flatMap((turn): Target[] => {
       const { server, endpoint } = addresses[turn % addresses.length] ?? {};
       const shape = endpoint?.shapes[Math.floor(turn / addresses.length) % endpoint.shapes.length];
@@ -47,37 +61,59 @@ function targetsOf({ servers }: Trust, number: number, tools: Tools): Target[] {
   });
 }
 
-function react(before: Probe, event: Event, now: Now): [Probe, Action<Verdict>[]] {
-  const { trust, tools, targets } = before;
+/** Where and how the server last answered. If it never has, by a transport that has worked for another. */
+function callOn(server: Server, contacts: readonly Contact[], tools: Tools): Target {
+  const endpoints = endpointsOf(server, tools);
+  const contact = contacts.find(({ name }) => name === server.name);
+  for (const endpoint of endpoints) {
+    const shape = endpoint.shapes.find((each) => describeWay(endpoint, each) === contact?.way);
+    if (contact && shape)
+      return { server, endpoints: [{ ...endpoint, host: contact.host, shapes: [shape] }] };
+  }
+  const proven = endpoints.filter(({ protocol }) => contacts.some(({ way }) => way.startsWith(protocol)));
+  return { server, endpoints: [...proven, ...endpoints].slice(0, 1) };
+}
+
+function react(before: Probe, event: Event, now: Now): [Probe, Action<Probed>[]] {
+  const { trust, tools, outage, isRollCall, targets } = before;
   const isFirst = before.inquiries.length === 0;
+  // A sample has one request to spare, for a name whose first address turns it away.
+  const isSpent = isRollCall || before.inquiries.some((inquiry) => countRequests([inquiry]) > 1);
+  const limit = isSpent ? 1 : 2;
   const steps = isFirst
-    ? targets.map((target, id) => inquire({ ...target, id, once: true }, now.tick, tools))
-    : before.inquiries.map((inquiry) => hear(inquiry, event, now.tick, tools));
+    ? targets.map((target, id) => inquire({ ...target, id, limit }, now.tick, tools))
+    : before.inquiries.map((inquiry) => hear({ ...inquiry, limit }, event, now.tick, tools));
   const inquiries = steps.map(([inquiry]) => inquiry);
-  const ends = inquiries.flatMap(({ attempts }) => attempts.map(({ at }) => at + PATIENCE));
-  const after = { ...before, inquiries, deadline: min(before.deadline, ...ends) };
+  const ends = inquiries.flatMap(({ attempts }) => attempts.map(({ at }) => at + SAMPLE_PATIENCE));
+  const after = { ...before, inquiries, deadline: min(before.deadline, ...(isRollCall ? [] : ends)) };
 
   const replies = repliesOf(inquiries);
+  const isNews = replies.some(({ route }) => !outage.heard.includes(route.server.name));
   const isLate = !isFirst && event.kind === "woke" && now.tick >= after.deadline;
-  if (replies.length === 0 && !isLate && !inquiries.every(isAbsent))
+  if (!isNews && !isLate && replies.length < inquiries.length)
     return [after, [...steps.flatMap(([, actions]) => actions), { kind: "wake", at: after.deadline }]];
-  const [tally, fallback] = [tallyOf(replies, trust.maxRadius), fallbackOf(replies, now)];
+
+  const tally = countVotes(replies, trust.maxRadius);
+  const isPromising = isNews || !findShortfall(tally, { isInDoubt: true, hasHeardAll: isRollCall }, trust);
+  const findings = { inquiries, tally, doubt: findDoubt(tally, now), mark: findMark(tally, now) };
   return [
     after,
-    [{ kind: "finish", result: { kind: "refused", reason: "outage", fallback, inquiries, tally } }],
+    [{ kind: "finish", result: { ...findings, kind: "refused", reason: "outage", isPromising } }],
   ];
 }
 
-/** `number` counts the probes of this outage, from 0. */
-export function probe(trust: Trust, number: number): Start<Probe, Verdict> {
-  return (tools, { tick }) => ({
-    react,
-    initial: {
-      trust,
-      tools,
-      targets: targetsOf(trust, number, tools),
-      inquiries: [],
-      deadline: tick + trust.timeout,
-    },
-  });
+export function probe(trust: Trust, outage: Outage, contacts: readonly Contact[]): Start<Probe, Probed> {
+  const { servers, timeout } = trust;
+  const isRollCall = (outage.probes + 1) % ROLL_CALL_EVERY === 0;
+  const samples = outage.probes - Math.floor(outage.probes / ROLL_CALL_EVERY);
+  const silent = servers.filter(({ name }) => !outage.heard.includes(name));
+  return (tools, { tick }) => {
+    const targets = isRollCall
+      ? servers.map((server) => callOn(server, contacts, tools))
+      : takeSample(silent.length > 0 ? silent : servers, samples, tools);
+    return {
+      react,
+      initial: { trust, tools, outage, isRollCall, targets, inquiries: [], deadline: tick + timeout },
+    };
+  };
 }

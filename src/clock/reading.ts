@@ -50,6 +50,10 @@ export function tickVouchingFor({ at, earliest }: Reading, moment: Instant): Tic
   return at + ceilDiv(max(0n, moment - earliest) * (100n + MAX_DRIFT), 100n);
 }
 
+export function readHost({ tick, wall }: Now): Reading {
+  return { at: tick, earliest: wall, estimate: wall, latest: wall, signers: [] };
+}
+
 export function isVerified({ signers }: Reading): boolean {
   return signers.length > 0;
 }
@@ -68,6 +72,22 @@ interface Skew {
 export function hostSkew(reading: Reading, { tick, wall }: Now): Skew {
   const { earliest, estimate, latest } = advance(reading, tick);
   return { offset: wall - estimate, excess: max(0n, earliest - wall, wall - latest) };
+}
+
+/** Why neither a bare quorum nor the host's clock may be taken at its word. */
+export type Doubt =
+  | { readonly kind: "contradiction" }
+  | { readonly kind: "skew"; readonly witness: Reading; readonly offset: Duration };
+
+export const CONTRADICTION: Doubt = { kind: "contradiction" };
+
+/**
+ * The doubt that a reading casts on the host's clock, if it puts that clock over the limit. The reading does not widen
+ * here, or a wrong clock would be cleared by waiting. A clock that has since been set right is cleared.
+ */
+export function doubtHost(witness: Reading, { tick, wall }: Now): Doubt | undefined {
+  const { offset, excess } = hostSkew(witness, { tick: witness.at, wall: wall - (tick - witness.at) });
+  return excess > SKEW_LIMIT ? { kind: "skew", witness, offset } : undefined;
 }
 
 /** "3h ahead", "20ms behind". */

@@ -18,6 +18,7 @@ type Cause = Row["code"];
 
 /** A firewall that blocks all UDP blocks DNS too. */
 const BLOCKED: readonly Cause[] = ["no-reply", "hung-up", "port-closed", "unreachable", "no-resolver"];
+const IGNORED: readonly Cause[] = ["no-reply", "hung-up", "version"];
 const INVALID: readonly Cause[] = [
   "delegation-expired",
   "draft-context",
@@ -120,6 +121,17 @@ function proxyAdvice(rows: readonly Row[]): string[] {
   return [...new Set(faults.map(adviceOn))].filter(Boolean);
 }
 
+/** A server ignores a request in a version that it does not speak, which looks just like a firewall. */
+function versionAdvice(rows: readonly Row[], names: SettingNames): string[] {
+  const limited = rows
+    .filter(({ code, server }) => server.isVersionLimited && IGNORED.includes(code))
+    .map(({ server }) => server.name);
+  if (limited.length === 0) return [];
+  return [
+    `The version in ${names.servers} limits what was sent to ${listed(limited)}, and a server ignores a version that it does not speak. Correct that version, or leave it out to try them all.`,
+  ];
+}
+
 /** The firewall is a guess, so it follows what is known. */
 export function adviceFor(
   rows: readonly Row[],
@@ -160,6 +172,7 @@ export function adviceFor(
       INVALID,
       `Invalid replies are the server's fault, or the path's: tell its operator, or replace it in ${names.servers}.`,
     ),
+    ...versionAdvice(rows, names),
     ...when(BLOCKED, ...firewallAdvice(rows, verdict, trust, names), ...hostAccessAdvice(verdict)),
     ...when(["no-reply", "hung-up"], "A server is also silent when the listed key is not its own."),
     ...when(

@@ -1,12 +1,10 @@
 // The refusal when too few servers agree: why, a row for each server, and what to try.
-import type { Verdict } from "../clock/agreement.ts";
+import type { Refusal } from "../clock/agreement.ts";
 import { Failure } from "../input/failure.ts";
 import { columns, counted } from "../input/words.ts";
 import { type Trust, voterIn } from "../trust/trust.ts";
 import { adviceFor, type SettingNames } from "./advice.ts";
 import { rowsOf } from "./rows.ts";
-
-type Refused = Verdict & { kind: "refused" };
 
 interface Wording {
   readonly names: SettingNames;
@@ -16,21 +14,21 @@ interface Wording {
   readonly rows?: boolean;
 }
 
-function reasonIn({ reason, tally: { group, against } }: Refused, trust: Trust): string {
+function reasonIn({ reason, tally: { group, against } }: Refusal, trust: Trust): string {
   switch (reason) {
     case "too-few":
       return `${group.length} of ${trust.operators} ${voterIn(trust)}s gave a time that agrees, and ${trust.quorum} must`;
     case "outvoted":
       return `the servers are split: ${counted(group.length, "vote")} for one time, and ${against.length} against it`;
     case "unsettled":
-      return "a quorum was in doubt, and the deadline came before the whole list could be asked";
+      return "a quorum was in doubt, and this host stalled, so the deadline came before the whole list had time to answer";
     case "outage":
-      return "no server answered the last measurement, so this check only probed, and got no answer either. Each check probes, and one reply ends that";
+      return "the last measurement failed, so this check only probed for a change, and found none. Checks pass again within three of the servers' return";
   }
 }
 
 export function noQuorum(
-  verdict: Refused,
+  verdict: Refusal,
   trust: Trust,
   { names, more = [], rows: showsRows = true }: Wording,
 ): Failure {

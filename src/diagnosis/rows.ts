@@ -1,8 +1,9 @@
 // What came of each server, in words.
-import { readingOfGroup, readingOfReply, type Verdict, type Vote } from "../clock/agreement.ts";
+import type { Agreement, Verdict } from "../clock/agreement.ts";
 import { faultAt, type Inquiry } from "../clock/inquiry.ts";
 import type { Reply } from "../clock/protocol.ts";
 import { formatOffset } from "../clock/reading.ts";
+import { isOutvoted, readReply, type Vote } from "../clock/votes.ts";
 import { listed } from "../input/words.ts";
 import { type Fault, type FaultCode, mostTelling } from "../roughtime/fault.ts";
 import { UTC } from "../time/calendar.ts";
@@ -33,19 +34,17 @@ export function isUnsynchronised({ radius, wire }: Reply): boolean {
 const signersOf = (votes: readonly Vote[]): string[] => votes.flatMap(({ signers }) => signers);
 
 /** The replies that the agreed time rules out, each with how far it is ahead. */
-export function dissentersOf({ tally }: Verdict): { name: string; offset: Duration; reply: Reply }[] {
-  const group = readingOfGroup(tally.group);
-  const spoilers = tally.spoiled
-    .flatMap(({ replies }) => replies)
-    .filter((reply) => {
-      const { earliest, latest } = readingOfReply(reply, group.at);
-      return latest < group.earliest || earliest > group.latest;
-    });
-  return [...tally.against.flatMap(({ replies }) => replies), ...spoilers].map((reply) => ({
-    name: reply.route.server.name,
-    offset: readingOfReply(reply, group.at).estimate - group.estimate,
-    reply,
-  }));
+export function findDissenters({
+  tally,
+  reading,
+}: Agreement): { name: string; offset: Duration; reply: Reply }[] {
+  return tally.replies
+    .filter((reply) => isOutvoted(reply, tally))
+    .map((reply) => ({
+      name: reply.route.server.name,
+      offset: readReply(reply, reading.at).estimate - reading.estimate,
+      reply,
+    }));
 }
 
 function wordingOfReply(reply: Reply, verdict: Verdict, { maxRadius }: Trust): Wording {
@@ -64,7 +63,7 @@ function wordingOfReply(reply: Reply, verdict: Verdict, { maxRadius }: Trust): W
   if (tooWide && !disagrees) return { code: "radius-too-wide", words: tooWide };
   const code = disagrees ? "disagrees" : "agrees";
   if (verdict.kind === "agreed") {
-    const dissent = dissentersOf(verdict).find((each) => each.reply === reply);
+    const dissent = findDissenters(verdict).find((each) => each.reply === reply);
     return { code, words: dissent ? `disagrees: ${formatOffset(dissent.offset)}` : "agrees" };
   }
   // With no agreement nobody is known to be right, so each side is shown with its own time.

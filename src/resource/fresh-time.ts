@@ -17,13 +17,13 @@ import { THIS_WORKER } from "./worker.ts";
 
 export async function freshTime(source: Source, worker = THIS_WORKER): Promise<Reading> {
   const { measure, readingFrom } = await worker.servers(source);
-  return readingFrom(await measure([]));
+  return readingFrom(await measure());
 }
 
 /** Verified time or a refusal, whatever `roughtime_fallback` says. */
 export async function verifiedTime(source: Source, worker = THIS_WORKER): Promise<Reading> {
   const { measure, verifiedReadingFrom } = await worker.servers(source);
-  return verifiedReadingFrom(await measure([]));
+  return verifiedReadingFrom(await measure());
 }
 
 export function logTime(reading: Reading, zone: Zone, { isCached = false, worker = THIS_WORKER } = {}): void {

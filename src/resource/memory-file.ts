@@ -10,20 +10,19 @@ const integer = z.transform((text: unknown, { issues }) => {
   issues.push({ code: "custom", input: text });
   return z.NEVER;
 });
+const count = z.pipe(integer, z.transform(Number));
+const names = z.array(z.string());
+const readingSchema = z.optional(
+  z.object({ at: integer, earliest: integer, estimate: integer, latest: integer, signers: names }),
+);
 const memorySchema = z.object({
   key: z.string(),
   taken: z.object({ tick: integer, wall: integer }),
-  reading: z.optional(
-    z.object({
-      at: integer,
-      earliest: integer,
-      estimate: integer,
-      latest: integer,
-      signers: z.array(z.string()),
-    }),
-  ),
-  outage: z.optional(z.object({ probes: z.pipe(integer, z.transform(Number)) })),
+  reading: readingSchema,
+  mark: readingSchema,
+  outage: z.optional(z.object({ probes: count, heard: names, barsFallback: z.boolean() })),
   failed: z.array(z.object({ name: z.string(), at: integer })),
+  contacts: z.array(z.object({ name: z.string(), host: z.string(), way: z.string() })),
 });
 
 /** A memory holds only for this boot, these servers and these settings. */

@@ -1,11 +1,12 @@
 // A source's servers, as a step uses them: asking, and then the warnings, the refusal or the fallback.
-import type { Fallback, Verdict } from "../clock/agreement.ts";
-import { measurement } from "../clock/measurement.ts";
-import { probe } from "../clock/probe.ts";
-import { formatOffset, hostSkew, type Reading, SKEW_LIMIT } from "../clock/reading.ts";
+import type { Agreement, Refusal, Verdict } from "../clock/agreement.ts";
+import { measurement, type Plan } from "../clock/measurement.ts";
+import type { Contact, Outage } from "../clock/memory.ts";
+import { type Probed, probe } from "../clock/probe.ts";
+import { type Doubt, formatOffset, hostSkew, type Reading, readHost, SKEW_LIMIT } from "../clock/reading.ts";
 import { evidenceCommand, type SettingNames } from "../diagnosis/advice.ts";
 import { noQuorum } from "../diagnosis/refusal.ts";
-import { dissentersOf } from "../diagnosis/rows.ts";
+import { findDissenters } from "../diagnosis/rows.ts";
 import { listed } from "../input/words.ts";
 import { drive } from "../network/driver.ts";
 import type { Debug } from "../network/tools.ts";
@@ -18,11 +19,13 @@ import type { Source } from "./source.ts";
 import type { Worker } from "./worker.ts";
 
 export interface Servers {
-  /** `askLast` names the servers that have lately failed. */
-  readonly measure: (askLast: readonly string[]) => Promise<Verdict>;
-  readonly probe: (number: number) => Promise<Verdict>;
-  /** The agreed time, or the host's where the fallback applies. Otherwise it throws the refusal. */
-  readonly readingFrom: (verdict: Verdict) => Reading;
+  readonly measure: (plan?: Plan) => Promise<Verdict>;
+  readonly probe: (outage: Outage, contacts: readonly Contact[]) => Promise<Probed>;
+  /**
+   * The agreed time, or the host's where the fallback applies. Otherwise it throws the refusal.
+   * `earlier` is a doubt that an earlier measurement left behind.
+   */
+  readonly readingFrom: (verdict: Verdict, earlier?: Doubt) => Reading;
   /** The same, for a step to which the fallback never applies. */
   readonly verifiedReadingFrom: (verdict: Verdict) => Reading;
 }
@@ -55,12 +58,8 @@ export function debugLog(source: Source, { log } = THIS_NETWORK): Debug | undefi
 }
 
 /** Names the servers that were outvoted, and says so if the winners are few and far from the host. */
-export function warnOfDoubt(
-  verdict: Verdict & { kind: "agreed" },
-  trust: Trust,
-  { now, log } = THIS_NETWORK,
-): void {
-  const names = dissentersOf(verdict).map(({ name, offset }) => `${name} (${formatOffset(offset)})`);
+export function warnOfDoubt(verdict: Agreement, trust: Trust, { now, log } = THIS_NETWORK): void {
+  const names = findDissenters(verdict).map(({ name, offset }) => `${name} (${formatOffset(offset)})`);
   if (names.length > 0) {
     log(
       "warning",
@@ -76,16 +75,19 @@ export function warnOfDoubt(
   }
 }
 
-function objectionIn(fallback: Exclude<Fallback, { kind: "allowed" }>): string {
-  return fallback.kind === "contradiction"
-    ? "signed replies contradict each other"
-    : `the signed reply of ${fallback.reply.route.server.name} puts the host's clock ${formatOffset(fallback.offset)}`;
+function describeDoubt(doubt: Doubt, isEarlier: boolean): string {
+  const [contradict, puts] = isEarlier ? ["contradicted", "put"] : ["contradict", "puts"];
+  const finding =
+    doubt.kind === "contradiction"
+      ? `signed replies ${contradict} each other`
+      : `the signed reply of ${listed(doubt.witness.signers)} ${puts} the host's clock ${formatOffset(doubt.offset)}`;
+  return isEarlier ? `${finding} at an earlier measurement` : finding;
 }
 
 export function serversFor(source: Source, network: Network): Servers {
   const trust = trustFor(source, network);
   const options = { debug: debugLog(source, network), caCerts: source.caCerts };
-  const refusal = (verdict: Verdict & { kind: "refused" }, ...more: string[]): Error =>
+  const refusal = (verdict: Refusal, ...more: string[]): Error =>
     noQuorum(verdict, trust, { names: SOURCE_NAMES, more });
 
   const verifiedReadingFrom = (verdict: Verdict): Reading => {
@@ -94,23 +96,24 @@ export function serversFor(source: Source, network: Network): Servers {
     return verdict.reading;
   };
 
-  const readingFrom = (verdict: Verdict): Reading => {
+  const readingFrom = (verdict: Verdict, earlier?: Doubt): Reading => {
     if (verdict.kind === "agreed") return verifiedReadingFrom(verdict);
-    const { fallback } = verdict;
-    if (source.fallback === "fail")
-      throw fallback.kind === "allowed" ? refusal(verdict, FALLBACK_OFFER) : refusal(verdict);
-    if (fallback.kind !== "allowed")
-      throw refusal(verdict, `roughtime_fallback: host does not apply, because ${objectionIn(fallback)}.`);
+    const doubt = verdict.doubt ?? earlier;
+    if (source.fallback === "fail") throw doubt ? refusal(verdict) : refusal(verdict, FALLBACK_OFFER);
+    if (doubt) {
+      const why = describeDoubt(doubt, verdict.doubt === undefined);
+      throw refusal(verdict, `roughtime_fallback: host does not apply, because ${why}.`);
+    }
     network.log(
       "warning",
       `using the host's clock, unverified (roughtime_fallback: host), because there is ${refusal(verdict).message}`,
     );
-    return fallback.reading;
+    return readHost(network.now());
   };
 
   return {
-    measure: (askLast) => network.drive(measurement(trust, { askLast }), options),
-    probe: (number) => network.drive(probe(trust, number), options),
+    measure: (plan) => network.drive(measurement(trust, plan), options),
+    probe: (outage, contacts) => network.drive(probe(trust, outage, contacts), options),
     readingFrom,
     verifiedReadingFrom,
   };

@@ -2,14 +2,22 @@
 // so the simulation runs it as it is.
 import {
   afterMeasuring,
+  afterProbing,
   cachedReading,
-  dueProbe,
-  ifIntact,
   latelyFailed,
   type Memory,
-  wasAnswered,
+  outageToProbe,
 } from "../clock/memory.ts";
-import { advance, type Reading, tickVouchingFor } from "../clock/reading.ts";
+import type { Probed } from "../clock/probe.ts";
+import {
+  advance,
+  CONTRADICTION,
+  type Doubt,
+  doubtHost,
+  type Reading,
+  readHost,
+  tickVouchingFor,
+} from "../clock/reading.ts";
 import type { Schedule } from "../schedule/turn.ts";
 import type { Duration, Instant } from "../time/instant.ts";
 import { type Decision, decide, napBefore } from "./edge.ts";
@@ -40,45 +48,57 @@ export interface Assessment {
   readonly decision: Decision;
 }
 
-/** Memory and probes can only say that nothing is due. Every new version rests on a full, fresh measurement. */
-async function assess(
-  { schedule, previous, cache, fallback, punctual }: Watch,
-  worker: Watcher,
-): Promise<Assessment> {
-  const by = (reading: Reading, isCached = false): Assessment => ({
-    reading,
-    isCached,
-    decision: decide(schedule, previous, advance(reading, worker.now().tick), punctual),
-  });
-  const remember = (memory: Memory): void => (cache > 0n ? worker.remember(memory) : undefined);
-  const memory = cache > 0n ? ifIntact(worker.recall(), worker.now()) : undefined;
+function judge({ schedule, previous, punctual }: Watch, reading: Reading, { now }: Watcher): Assessment {
+  const decision = decide(schedule, previous, advance(reading, now().tick), punctual);
+  return { reading, isCached: false, decision };
+}
 
-  const cached = memory && cachedReading(memory, cache, worker.now().tick);
-  const byCache = cached && by(cached, true);
-  if (byCache?.decision.kind === "idle") return byCache;
+function doubtFromMark({ mark }: Memory, { now }: Watcher): Doubt | undefined {
+  return mark && doubtHost(mark, now());
+}
+
+/** Memory and probes can only say that nothing is due. Every new version rests on a full, fresh measurement. */
+async function assess(rule: Watch, memory: Memory, worker: Watcher): Promise<Assessment> {
+  const cached = cachedReading(memory, rule.cache, worker.now());
+  const byCache = cached && judge(rule, cached, worker);
+  if (byCache?.decision.kind === "idle") return { ...byCache, isCached: true };
 
   const servers = await worker.servers();
-  const number = memory && dueProbe(memory, worker.now().tick);
-  if (memory !== undefined && number !== undefined) {
-    const verdict = await servers.probe(number);
-    if (verdict.kind === "refused" && verdict.fallback.kind === "allowed" && !wasAnswered(verdict)) {
-      remember({ ...memory, outage: { probes: number + 1 } });
-      const byHost = by(verdict.fallback.reading);
-      if (fallback === "fail" || byHost.decision.kind === "idle")
-        return { ...byHost, reading: servers.readingFrom(verdict) };
-    }
-  }
+  const measure = async (known: Memory, probed?: Probed): Promise<Assessment> => {
+    const taken = worker.now();
+    const askLast = latelyFailed(known, taken.tick).map(({ name }) => name);
+    const verdict = await servers.measure({ askLast, probed: probed?.inquiries });
+    const isForFallback = probed?.isPromising === false;
+    const after = afterMeasuring(known, verdict, { taken, ended: worker.now().tick, isForFallback });
+    worker.remember(after);
+    return judge(rule, servers.readingFrom(verdict, doubtFromMark(after, worker)), worker);
+  };
+  const outage = outageToProbe(memory, worker.now().tick);
+  if (outage === undefined) return measure(memory);
 
-  const before = worker.now();
-  const verdict = await servers.measure(latelyFailed(memory, before.tick).map(({ name }) => name));
-  remember(afterMeasuring(memory, verdict, before, worker.now().tick));
-  return by(servers.readingFrom(verdict));
+  const probed = await servers.probe(outage, memory.contacts);
+  const known = afterProbing(memory, outage, probed);
+  if (probed.isPromising) return measure(known, probed);
+
+  const byHost = judge(rule, readHost(worker.now()), worker);
+  const isDue = byHost.decision.kind !== "idle";
+  const earlier = doubtFromMark(known, worker) ?? (isDue && outage.barsFallback ? CONTRADICTION : undefined);
+  if (isDue && rule.fallback === "host" && !probed.doubt && !earlier) return measure(known, probed);
+  worker.remember(known);
+  return { ...byHost, reading: servers.readingFrom(probed, earlier) };
 }
 
 /** Gives the assessment that stands. With `punctual`, it sleeps toward a turn that is near, and assesses again. */
 export async function watch(rule: Watch, worker: Watcher): Promise<Assessment> {
+  const hasFile = rule.cache > 0n;
+  let memory = (hasFile && worker.recall()) || { taken: worker.now(), failed: [], contacts: [] };
+  // What was learned before a nap holds after it, with a file or without.
+  const remember = (learned: Memory): void => {
+    memory = learned;
+    if (hasFile) worker.remember(learned);
+  };
   for (let naps = 0; ; naps++) {
-    const assessment = await assess(rule, worker);
+    const assessment = await assess(rule, memory, { ...worker, remember });
     const { decision, reading } = assessment;
     const mayNap = rule.punctual !== undefined && decision.kind === "idle" && naps < MAX_NAPS;
     const nap = mayNap

@@ -21,6 +21,8 @@ export interface Server {
   /** From then on its signatures count for nothing. It is never asked. */
   readonly retired: Instant | undefined;
   readonly endpoints: readonly Endpoint[];
+  /** The entry's `version` keeps some requests from being sent, and the built-in list does not bear it out. */
+  readonly isVersionLimited: boolean;
 }
 
 export interface SkippedEntry extends Pick<Server, "name" | "operator" | "retired"> {
@@ -114,11 +116,13 @@ export function parseServerEntry(value: unknown, path: string): Server | Skipped
   if (first === undefined && retired === undefined)
     throw new Failure(`${path} has no address. ${entry.addresses ? ADDRESSES_FIX : ENTRY_FIX}`);
 
+  const shapes = shapesFor(effectiveVersion(entry.version ?? undefined, key));
   return {
     name: name || (first ? formatAddress(first.address) : toBase64(key)),
     publicKey: key,
     operator: operator ?? toBase64(key),
     retired,
-    endpoints: endpointsAt(addresses, shapesFor(effectiveVersion(entry.version ?? undefined, key)), path),
+    endpoints: endpointsAt(addresses, shapes, path),
+    isVersionLimited: JSON.stringify(shapes) !== JSON.stringify(shapesFor(effectiveVersion(undefined, key))),
   };
 }

@@ -1,6 +1,7 @@
 import { expect, it } from "vitest";
-import { readingOfGroup, tallyOf } from "../../src/clock/agreement.ts";
+import { readGroup } from "../../src/clock/agreement.ts";
 import { advance, tickVouchingFor } from "../../src/clock/reading.ts";
+import { countVotes } from "../../src/clock/votes.ts";
 
 let serial = 0;
 const reply = (
@@ -14,12 +15,12 @@ const reply = (
   arrived: BigInt(arrived),
   route: { server: { name: `${midpoint}±${radius}`, operator } },
 });
-const readingOf = (...replies) => readingOfGroup(tallyOf(replies, 10n).group);
+const readingOf = (...replies) => readGroup(countVotes(replies, 10n).group, { quorum: 2, operators: 3 });
 const sides = (...replies) =>
   Object.fromEntries(
-    Object.entries(tallyOf(replies, 10n)).map(([side, votes]) => [
+    ["group", "against", "spoiled"].map((side) => [
       side,
-      votes.map(({ signers }) => signers.join("+")),
+      countVotes(replies, 10n)[side].map(({ signers }) => signers.join("+")),
     ]),
   );
 
@@ -35,7 +36,7 @@ it("widens a reply by its own round trip, on the late side alone", () => {
 it("takes each bound from a majority, and averages nothing", () => {
   expect(readingOf(reply(100), reply(101), reply(106))).toMatchObject({
     earliest: 98n,
-    estimate: 101n,
+    estimate: 103n,
     latest: 104n,
   });
   expect(readingOf(reply(100, 1), reply(108, 9))).toMatchObject({

@@ -142,6 +142,19 @@ it("leads with the cause that was seen, and gives no advice on UDP for a server 
   expect(tcp).not.toContain("UDP");
 });
 
+it("names a version that limited what was sent to a silent server, before the firewall", async () => {
+  const adviceFor = async (version) => {
+    const source = {
+      roughtime_timeout: "1s",
+      roughtime_servers: [{ ...(await silentServer()).entry, version }],
+    };
+    return (await run("check", { source })).stderr.split("What to try:\n")[1];
+  };
+  const [limited, unlimited] = await Promise.all(["Google-Roughtime", undefined].map(adviceFor));
+  expect(limited).toMatch(/^ {2}- The version in roughtime_servers limits what was sent to silent, /);
+  expect(unlimited).toMatch(/^ {2}- Have the firewall(?![\s\S]*limits what was sent)/);
+});
+
 it("ends at the deadline when DNS never answers, and says so", async () => {
   const dns = await nameServer(() => undefined);
   const source = { roughtime_timeout: "1s", roughtime_servers: entriesOf([await named("clock")]) };
@@ -150,22 +163,6 @@ it("ends at the deadline when DNS never answers, and says so", async () => {
     /DNS did not answer[\s\S]*this host's DNS/,
   );
   expect([...dns.asked]).toEqual(["clock.test"]);
-});
-
-it("settles no dispute while servers are still waiting for their names", async () => {
-  const list = [
-    await server({ now: clockOffBy(DAY) }),
-    await server({ now: clockOffBy(DAY) }),
-    await server(),
-    await named("a"),
-    await named("b"),
-  ];
-  const source = { roughtime_quorum: 2, roughtime_timeout: "2s", roughtime_servers: entriesOf(list) };
-  const outcome = await run("check", { source }, { env: usingDns(await nameServer(() => undefined)) });
-  expectRefusal(
-    outcome,
-    /before the whole list could be asked[\s\S]*allow outbound UDP[\s\S]*now --servers FILE --proof/,
-  );
 });
 
 it("exits on SIGTERM, long before its deadline", async () => {

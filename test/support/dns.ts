@@ -3,9 +3,9 @@ import { once } from "node:events";
 import { later } from "./cleanup.ts";
 import { preloading } from "./run.ts";
 
-type Answer = number[] | null | undefined;
+type Answer = number[] | null | "SERVFAIL" | undefined;
 
-/** A name server on loopback. `answer` gives an address's bytes, none for no record, null for no such name, or nothing to stay silent. */
+/** A name server on loopback. `answer` gives an address's bytes, none for no record, null for no such name, "SERVFAIL", or nothing to stay silent. */
 export async function nameServer(answer: (name: string, type: "A" | "AAAA") => Answer | Promise<Answer>) {
   const asked = new Set<string>();
   const socket = createSocket("udp4").on("message", async (query, from) => {
@@ -15,22 +15,10 @@ export async function nameServer(answer: (name: string, type: "A" | "AAAA") => A
       labels.push(query.toString("latin1", end + 1, end + 1 + query[end]));
     const [name, type] = [labels.join(".").toLowerCase(), query[end + 2]];
     asked.add(name);
-    const address = await answer(name, type === 1 ? "A" : "AAAA");
-    if (address === undefined) return;
-    const header = [
-      query[0],
-      query[1],
-      0x81,
-      address ? 0x80 : 0x83,
-      0,
-      1,
-      0,
-      address?.length ? 1 : 0,
-      0,
-      0,
-      0,
-      0,
-    ];
+    const given = await answer(name, type === 1 ? "A" : "AAAA");
+    if (given === undefined) return;
+    const [address, status] = given === "SERVFAIL" ? [[], 0x82] : [given, given ? 0x80 : 0x83];
+    const header = [query[0], query[1], 0x81, status, 0, 1, 0, address?.length ? 1 : 0, 0, 0, 0, 0];
     const record = address?.length
       ? [0xc0, 12, 0, type, 0, 1, 0, 0, 0, 0, 0, address.length, ...address]
       : [];

@@ -8,6 +8,7 @@ import { toBase64 } from "../../src/roughtime/bytes.ts";
 import { publicKeyOf } from "../../src/roughtime/signature.ts";
 import { createResponder } from "../../src/server/responder.ts";
 import { hostWallTime } from "../../src/time/host.ts";
+import { formatAddress } from "../../src/trust/address.ts";
 import { type ClockOptions, inlineList } from "../../src/trust/settings.ts";
 import { trustOf } from "../../src/trust/trust.ts";
 import { later } from "./cleanup.ts";
@@ -49,7 +50,7 @@ function identity(options: LoopbackOptions) {
   const respond = createResponder({ now: hostWallTime, ...options, rootSecretKey });
   const entry = (port: number, protocol: string) => ({
     name: options.name ?? "odd",
-    address: `127.0.0.1:${port}`,
+    address: formatAddress({ host: options.host ?? "127.0.0.1", port }),
     public_key: toBase64(publicKeyOf(rootSecretKey)),
     protocol,
   });
@@ -69,13 +70,13 @@ interface Datagram {
 export async function udpServer(behave: (datagram: Datagram) => void, options: LoopbackOptions = {}) {
   const { entry, honestReply } = identity(options);
   const received: Buffer[] = [];
-  const socket = createSocket("udp4");
+  const socket = createSocket(options.host === "::1" ? "udp6" : "udp4");
   let open = true;
   socket.on("message", (request, from) => {
     const send = (packet: Uint8Array) => open && socket.send(packet, from.port, from.address);
     behave({ request, reply: honestReply(request), index: received.push(request) - 1, send });
   });
-  await once(socket.bind(0, "127.0.0.1"), "listening");
+  await once(socket.bind(0, options.host ?? "127.0.0.1"), "listening");
   later(() => {
     open = false;
     socket.close();
