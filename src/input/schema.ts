@@ -11,9 +11,14 @@ export type ValuesOf<F extends Fields> = { readonly [Key in keyof F]?: z.output<
 
 const MAX_COMPLAINTS = 10;
 
+/** A URL under the wrong key is as secret as under the right one. */
+function withoutUrl(text: string): string {
+  return text.replace(/\b((?:https?|webcals?):\/\/).*/is, "$1…");
+}
+
 function describe(value: unknown): string {
   if (value === undefined || value === null) return "nothing";
-  if (typeof value === "string") return quote(value);
+  if (typeof value === "string") return quote(withoutUrl(value));
   if (typeof value === "number") return `the number ${value}`;
   if (Array.isArray(value)) return value.length === 0 ? "an empty list" : "a list";
   return typeof value === "object" ? "an object" : String(value);

@@ -51,7 +51,7 @@ function punctual(): Schema<Duration> {
 /** Every key, by what it decides. From this `next` knows what a `((var))` in a key hides. */
 const KEY_TABLE = {
   /** Which time is open. */
-  windows: { ...WINDOW_FIELDS, except_url: z.unknown },
+  windows: WINDOW_FIELDS,
   /** Where in open time the runs fall. */
   slots: SLOT_FIELDS,
   /** What a first check, or a late one, emits. */

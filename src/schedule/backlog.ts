@@ -2,8 +2,9 @@
 import { counted } from "../input/words.ts";
 import { type Instant, max } from "../time/instant.ts";
 import type { ClosedTime } from "./closed/closures.ts";
-import { type Series, slotAtOrBefore } from "./series.ts";
+import { type Series, type Slot, slotAtOrBefore } from "./series.ts";
 import { MAX_BACKLOG, type ScheduleSettings } from "./settings.ts";
+import { tooLateFrom } from "./slots.ts";
 import type { Schedule, Turn, Yield } from "./turn.ts";
 
 export interface Backlog {
@@ -24,17 +25,18 @@ function countBetween(schedule: Schedule, previous: Instant, oldest: Instant): n
 
 /** Why the slot before the oldest version is not emitted too, as the fix to name. Nothing if it may be. */
 function obstacleTo(
-  slot: Instant,
+  slot: Slot,
   now: Instant,
   emitted: number,
   { settings, closed }: Backlog,
 ): string | undefined {
   const { backlog, catchUp } = settings;
-  const closure = closed?.next(slot);
+  const closure = closed?.next(slot.at);
   if (closure !== undefined && closure.from <= now) return "A late slot lapses when closed time begins.";
+  const isInTime = now < tooLateFrom(slot, { ...settings, backlog: MAX_BACKLOG }, false);
   const edits = [
     ...(emitted < backlog ? [] : [backlog === 1 ? "add backlog: 10 or more" : "raise backlog"]),
-    ...(catchUp === undefined || now < slot + catchUp ? [] : ["raise catch_up"]),
+    ...(isInTime ? [] : [catchUp === undefined ? "add a long catch_up" : "raise catch_up"]),
   ];
   if (edits.length === 0) return undefined;
   if (emitted === MAX_BACKLOG) return `A check emits ${MAX_BACKLOG} at the most.`;
@@ -45,9 +47,9 @@ export function slotsDue(rule: Backlog, previous: Instant, turn: Turn & { kind: 
   const spent = max(previous, (rule.settings.startAfter ?? previous) - 1n);
   const versions = [turn.slot];
   for (let oldest = turn.slot; ; ) {
-    const { at } = slotAtOrBefore(rule.series, oldest - 1n);
-    if (at <= spent) return { versions, skipped: undefined };
-    const fix = obstacleTo(at, turn.at, versions.length, rule);
+    const slot = slotAtOrBefore(rule.series, oldest - 1n);
+    if (slot.at <= spent) return { versions, skipped: undefined };
+    const fix = obstacleTo(slot, turn.at, versions.length, rule);
     if (fix !== undefined) {
       const count = countBetween(rule.schedule, previous, oldest);
       const amount = counted(count, "slot") + (count === MAX_BACKLOG ? " or more" : "");
@@ -56,7 +58,7 @@ export function slotsDue(rule: Backlog, previous: Instant, turn: Turn & { kind: 
         skipped: count === 0 ? undefined : `skipped ${amount} since the previous version. ${fix}`,
       };
     }
-    oldest = at;
-    versions.unshift(at);
+    oldest = slot.at;
+    versions.unshift(oldest);
   }
 }

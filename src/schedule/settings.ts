@@ -39,6 +39,8 @@ export interface ScheduleSettings extends WindowRule {
   readonly ignoreHolidays: readonly string[];
   /** The weekdays that `15W` and `LW` may fall on, if the source names them. */
   readonly workingDays: Weekdays | undefined;
+  /** Whether a calendar on the web closes more time. It can change while the source stays the same. */
+  readonly hasExceptUrl: boolean;
   readonly initialVersion: boolean;
   readonly align: boolean;
   readonly cron: CronSetting | undefined;
@@ -79,6 +81,7 @@ export const WINDOW_FIELDS = {
   start_after: () => parsedText(parseDate, DATE_FIX),
   stop_after: () => parsedText(parseDate, DATE_FIX),
   except: z.unknown,
+  except_url: z.unknown,
   except_holidays: () => parsedTexts((regions) => regions, REGION_FIX),
   ignore_holidays: () => parsedTexts((holidays) => holidays, HOLIDAY_FIX),
   working_days: () => parsedTexts(parseDays, DAYS_FIX),
@@ -169,6 +172,7 @@ export function resolveSchedule(
     exceptHolidays: keys.except_holidays ?? [],
     ignoreHolidays: keys.ignore_holidays ?? [],
     workingDays: keys.working_days,
+    hasExceptUrl: keys.except_url !== undefined,
     initialVersion: keys.initial_version ?? keys.fire_immediately ?? false,
     align: keys.align ?? false,
     cron: keys.cron ?? keys.expression,

@@ -7,14 +7,17 @@ import type { Schedule } from "./turn.ts";
 /** Checks can be minutes apart, so an aligned slot outlives a short window by this much. */
 const ALIGNED_GRACE: Duration = 10n * MINUTE;
 
-/** A new pipeline should not start with last month's run. */
-const FIRST_CRON_GRACE: Duration = HOUR;
+/**
+ * A new pipeline should not start with last month's run. Nor should the deletion of a calendar's entry, which
+ * leaves the history as it is, fire the slots that the entry skipped.
+ */
+const SHORT_GRACE: Duration = HOUR;
 
-function tooLateFrom({ at, close }: Slot, { catchUp, backlog }: ScheduleSettings, isFirst: boolean): Instant {
+export function tooLateFrom({ at, close }: Slot, settings: ScheduleSettings, isFirst: boolean): Instant {
+  const { catchUp, backlog, hasExceptUrl } = settings;
   if (catchUp !== undefined) return at + catchUp;
-  if (backlog > 1 && !isFirst) return END_OF_TIME;
-  if (close !== undefined) return max(close, at + ALIGNED_GRACE);
-  return isFirst ? at + FIRST_CRON_GRACE : END_OF_TIME;
+  if (close !== undefined && (backlog === 1 || isFirst)) return max(close, at + ALIGNED_GRACE);
+  return isFirst || hasExceptUrl ? at + SHORT_GRACE : END_OF_TIME;
 }
 
 export function slotSchedule(settings: ScheduleSettings, series: readonly Series[]): Schedule {

@@ -2,7 +2,7 @@ import { expect, it } from "vitest";
 import { parseSource } from "../../src/resource/source.ts";
 import { buildTimetable } from "../../src/schedule/timetable.ts";
 import { formatRfc3339 } from "../../src/time/rfc3339.ts";
-import { at } from "../support/time.ts";
+import { at, timer } from "../support/time.ts";
 
 const monday = (time) => `2027-01-04T${time}:00Z`;
 
@@ -52,4 +52,30 @@ it("emits and counts no further than 1,000", async () => {
     1000,
     "skipped 1000 slots or more since the previous version. A check emits 1000 at the most.",
   ]);
+});
+
+const except_url = "https://calendar.test/";
+
+it.each([
+  [{ cron: "0 9 * * *" }, "09:59", true],
+  [{ cron: "0 9 * * *" }, "10:00", false],
+  [{ cron: "0 9 * * *", backlog: 5 }, "10:00", false],
+  [{ cron: "0 9 * * *", catch_up: "3h" }, "11:59", true],
+  [{ start: "9:00", stop: "17:00", align: true }, "16:59", true],
+  [{ start: "9:00", stop: "17:00", align: true, backlog: 5 }, "10:00", false],
+])(
+  "with except_url, a slot of cron or a backlog is at most an hour late: %j at %s",
+  async (source, now, fires) => {
+    const { check } = await timer({ ...source, except_url });
+    expect(check("2027-01-01T09:00:00Z", monday(now))).toBe(fires ? monday("09:00") : undefined);
+  },
+);
+
+it("with except_url, a backlog holds only the slots of the last hour", async () => {
+  expect(
+    await check({ cron: "*/20 * * * *", backlog: 99, except_url }, monday("07:00"), monday("09:05")),
+  ).toEqual({
+    times: ["08:20", "08:40", "09:00"],
+    skipped: fix("3 slots", "add a long catch_up"),
+  });
 });

@@ -27,8 +27,8 @@ function oneOrMore(value: unknown, key: string): [unknown, string][] {
 
 function parseUrl(value: unknown, place: string): URL {
   const text = typeof value === "string" ? value.trim().replace(/^webcals?:/i, "https:") : "";
-  // A line break joins two URLs, and an "@" after "#" ends a password that was cut short.
-  const url = /^https?:\/\/[^\r\n]+$/i.test(text) && !/ \w+:\/\/|#.*@/.test(text) ? URL.parse(text) : null;
+  // A line break, a space or a comma may join two URLs, and an "@" after "#" ends a password that was cut short.
+  const url = /^https?:\/\/[^\r\n]+$/i.test(text) && !/[ ,]\w+:\/\/|#.*@/.test(text) ? URL.parse(text) : null;
   if (url !== null) return url;
   throw new Failure(
     `${place} is not one URL that starts with https://, webcal:// or http://. Write one such as "https://example.com/freezes.ics", with any password percent-encoded. The value is not shown, since it may be a secret.`,
