@@ -4,7 +4,7 @@ import type { Duration } from "../../src/time/instant.ts";
 
 export interface Dice {
   readonly random: () => number;
-  readonly chance: (probability: number) => boolean;
+  readonly chance: (probability: number | undefined) => boolean;
   readonly pick: <T>(items: readonly T[]) => T;
   readonly between: (least: Duration, most: Duration) => Duration;
 }
@@ -17,7 +17,7 @@ export function diceOf(seed: number): Dice {
   const random = (): number => uniformFloat64(generator);
   return {
     random,
-    chance: (probability) => random() < probability,
+    chance: (probability = 0) => probability > 0 && random() < probability,
     pick: (items) => items[Math.floor(random() * items.length)],
     between: (least, most) => least + BigInt(Math.floor(random() * Number(most - least))),
   };

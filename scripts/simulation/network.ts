@@ -1,160 +1,178 @@
 // The simulation's driver: it runs a protocol of the real core in virtual time, and records what truly happened.
-import { NO_RESOLVER } from "../../src/clock/inquiry.ts";
 import type { Action, Event, Route, Start, Tools } from "../../src/clock/protocol.ts";
 import { Fault } from "../../src/roughtime/fault.ts";
 import type { SignedTime } from "../../src/roughtime/reply.ts";
-import { WIRES } from "../../src/roughtime/wire.ts";
 import { formatDuration } from "../../src/time/duration.ts";
-import type { Now, Tick } from "../../src/time/host.ts";
-import { type Instant, MILLISECOND, SECOND } from "../../src/time/instant.ts";
-import type { Dice } from "./dice.ts";
-import type { Machine } from "./machine.ts";
-import type { Scenario, SimulatedServer } from "./scenario.ts";
+import type { Tick } from "../../src/time/host.ts";
+import { type Instant, MILLISECOND } from "../../src/time/instant.ts";
+import { choosePlot, type Plot } from "./liars.ts";
+import type { Moment } from "./machine.ts";
+import { lookUp } from "./names.ts";
+import { arrivalsFor, obstacle, SPOILED } from "./replies.ts";
+import { hostName, type Scenario, type SimulatedServer } from "./scenario.ts";
+import { pauseWorker, signed, stepWallClock, type World } from "./world.ts";
 
-export interface World {
-  readonly scenario: Scenario;
-  readonly dice: Dice;
-  readonly machine: Machine;
-  readonly trace?: (line: string) => void;
-}
-
-interface Moment extends Now {
-  readonly truth: Instant;
+/** An authentic reply that reached the worker, with the true times of its trip. */
+export interface Delivery extends Pick<SignedTime, "midpoint" | "radius"> {
+  readonly server: SimulatedServer;
+  readonly sent: Instant;
+  readonly arrived: Instant;
 }
 
 /** One run of a protocol, as an observer who knows the truth saw it. */
 export interface Recording<Result> {
+  readonly scenario: Scenario;
   readonly result: Result;
   readonly began: Moment;
   readonly ended: Moment;
-  readonly wasPaused: boolean;
+  /** When each server was first looked up or sent to. */
+  readonly contacts: ReadonlyMap<SimulatedServer, Tick>;
+  /** Those that left the worker. One to an address with no route does not. */
   readonly requests: readonly { server: SimulatedServer; route: Route; tick: Tick; truth: Instant }[];
+  readonly deliveries: readonly Delivery[];
 }
+
+interface Pending {
+  readonly at: Instant;
+  /** The inquiry whose socket it comes to, if it does. */
+  readonly socket?: number;
+  readonly happen: () => Event | undefined;
+}
+
+/** No run needs nearly so many. A protocol that spins would otherwise never end. */
+const MAX_EVENTS = 100_000;
 
 const NO_BYTES = new Uint8Array();
-const SPOILED = new Fault("response-signature", "bad signature");
-const CLOSED = new Fault("port-closed", "port closed");
 
-/** Signatures are stood in for: a packet is an empty array, and this holds what verifying it would give. */
-const contents = new WeakMap<Uint8Array, SignedTime | Fault>();
-
-function packetOf(content: SignedTime | Fault): Uint8Array {
-  const bytes = new Uint8Array();
-  contents.set(bytes, content);
-  return bytes;
+/** Signatures are stood in for: a packet is an empty array that carries what verifying it would give. */
+class Packet extends Uint8Array {
+  content: SignedTime | Fault = SPOILED;
 }
 
-export function isCutOff({ outage }: Scenario, from: Instant, until: Instant): boolean {
-  return outage !== undefined && until >= outage[0] && from < outage[1];
-}
-
-/** What comes back for one request, and when. */
-function answersTo(
-  server: SimulatedServer,
-  route: Route,
-  { scenario, dice, machine }: World,
-): [Instant, SignedTime | Fault][] {
-  const { lie, radius, roundTrip, defect, loss = 0, duplicates = 0, spoils = 0 } = server;
-  const { protocol } = route.endpoint;
-  const back = machine.truth + roundTrip;
-  if (isCutOff(scenario, back, back) || (scenario.behindProxy && protocol !== "proxy")) return [];
-  if (defect === "closed") return [[back, CLOSED]];
-  if (defect === "silent" || (defect === "tcp-only" && protocol === "udp") || dice.chance(loss)) return [];
-  if (defect === "second-shape-only" && route.shape.size !== 1024) return [];
-  if (dice.chance(spoils)) return [[back, SPOILED]];
-  // An honest server is often as wrong as its radius allows.
-  const error = lie ?? dice.pick([-1n, 0n, 1n]) * (radius - MILLISECOND);
-  const time = { wire: WIRES.rfc10049, midpoint: dice.between(machine.truth, back) + error, radius };
-  return dice.chance(duplicates)
-    ? [
-        [back, time],
-        [back + dice.between(0n, SECOND), time],
-      ]
-    : [[back, time]];
-}
-
-export function simulate<State, Result>(start: Start<State, Result>, world: World): Recording<Result> {
-  const { scenario, dice, machine, trace } = world;
-  const tools: Tools = {
+function toolsFor({ scenario, dice }: World): Tools {
+  return {
     random: dice.random,
     hasProxy: () => scenario.behindProxy === true,
     request: ({ shape }) => ({
       request: { packet: NO_BYTES, nonce: NO_BYTES, versions: shape.versions },
       rand: undefined,
     }),
-    verify: (_, { reply }) => contents.get(reply) ?? SPOILED,
+    verify: (_, { reply }) => (reply as Packet).content,
   };
-  const moment = (): Moment => ({ ...machine.now(), truth: machine.truth });
-  const began = moment();
-  const { initial, react } = start(tools, began);
-  const requests: Recording<Result>["requests"][number][] = [];
-  const pending: { at: Instant; event: () => Event }[] = [];
-  const expect = (at: Instant, event: () => Event): unknown =>
-    pending.splice(pending.findLastIndex((other) => other.at <= at) + 1, 0, { at, event });
-  let pauseAt = dice.chance(scenario.pauses ?? 0)
-    ? machine.truth + dice.between(0n, 200n * MILLISECOND)
-    : undefined;
+}
 
-  const lookUp = ({ inquiry, name }: Action<Result> & { kind: "look-up" }): void => {
-    const { dns } = scenario;
-    const [wait, found] = dns === "dead" ? [30n * SECOND, NO_RESOLVER] : [dns, ["192.0.2.100"]];
-    trace?.(`  look up ${name}`);
-    expect(machine.truth + wait, () => ({ kind: "resolved", inquiry, name, found }));
-  };
+/** All that lies outside the protocol, for one run: what was sent, and what is on its way. */
+class Network {
+  readonly contacts = new Map<SimulatedServer, Tick>();
+  readonly requests: Recording<unknown>["requests"][number][] = [];
+  readonly deliveries: Delivery[] = [];
+  private pending: Pending[] = [];
+  private readonly reached = new Set<SimulatedServer>();
+  private readonly world: World;
+  private readonly plot: Plot | undefined;
 
-  const send = ({ inquiry, attempt, route }: Action<Result> & { kind: "send" }): void => {
-    const server = scenario.servers[Number(route.server.name.slice(1)) - 1];
-    const sent = machine.now().tick;
-    requests.push({ server, route, tick: sent, truth: machine.truth });
-    trace?.(`  ask ${server.name} by ${route.endpoint.protocol}, ${route.shape.size} bytes`);
-    for (const [at, content] of answersTo(server, route, world)) {
-      expect(at, () => {
-        trace?.(
-          `  ${server.name}: ${content instanceof Fault ? content.message : `${content.midpoint < at ? "-" : "+"}${formatDuration(content.midpoint - at)} ±${formatDuration(content.radius)}`}`,
-        );
-        if (content === CLOSED) return { kind: "failed", inquiry, attempt, fault: CLOSED };
-        return {
-          kind: "received",
-          inquiry,
-          attempt,
-          bytes: packetOf(content),
-          sent,
-          arrived: machine.now().tick,
-        };
+  constructor(world: World) {
+    const { scenario, dice, machine } = world;
+    this.world = world;
+    this.plot = scenario.servers.some(({ lie }) => lie === "cunning") ? choosePlot(world) : undefined;
+    const soon = (mishap: (world: World) => void): void =>
+      this.expect({
+        at: machine.truth + dice.between(0n, 200n * MILLISECOND),
+        happen: () => void mishap(world),
       });
-    }
-  };
+    if (dice.chance(scenario.pauses)) soon(pauseWorker);
+    if (dice.chance(scenario.steps)) soon(stepWallClock);
+  }
 
+  private expect(coming: Pending): void {
+    this.pending.splice(this.pending.findLastIndex(({ at }) => at <= coming.at) + 1, 0, coming);
+  }
+
+  private contact(matches: (server: SimulatedServer) => boolean): SimulatedServer {
+    const server = this.world.scenario.servers.find(matches);
+    if (server === undefined) throw new Error("A server was asked that is not on the list.");
+    if (!this.contacts.has(server)) this.contacts.set(server, this.world.machine.now().tick);
+    return server;
+  }
+
+  lookUp({ inquiry, name }: Action<never> & { kind: "look-up" }): void {
+    const { scenario, machine, trace } = this.world;
+    const server = this.contact((each) => hostName(each) === name);
+    trace?.(`  look up ${name}`);
+    for (const { after, found } of lookUp(server, scenario))
+      this.expect({ at: machine.truth + after, happen: () => ({ kind: "resolved", inquiry, name, found }) });
+  }
+
+  send({ inquiry, attempt, route }: Action<never> & { kind: "send" }): void {
+    const { scenario, machine, trace } = this.world;
+    const server = this.contact(({ name }) => name === route.server.name);
+    const { tick, truth } = machine.moment();
+    if (obstacle({ server, route }, scenario) !== "no-route")
+      this.requests.push({ server, route, tick, truth });
+    trace?.(`  ask ${server.name} at ${route.host} by ${route.endpoint.protocol}, ${route.shape.size} bytes`);
+
+    const fail = (fault: Fault): Event => {
+      trace?.(`  ${server.name}: ${fault.message}`);
+      return { kind: "failed", inquiry, attempt, fault };
+    };
+    const receive = (content: SignedTime | Fault): Event => {
+      if (content instanceof Fault) trace?.(`  ${server.name}: ${content.message}`);
+      else {
+        const { midpoint, radius } = content;
+        trace?.(`  ${server.name}: ${signed(midpoint - machine.truth)} ±${formatDuration(radius)}`);
+        this.deliveries.push({ server, midpoint, radius, sent: truth, arrived: machine.truth });
+      }
+      const bytes = Object.assign(new Packet(), { content });
+      return { kind: "received", inquiry, attempt, bytes, sent: tick, arrived: machine.now().tick };
+    };
+    const isFirst = (): boolean => !this.reached.has(server) && Boolean(this.reached.add(server));
+    for (const arrival of arrivalsFor({ server, route, isFirst, plot: this.plot }, this.world)) {
+      const happen = (): Event => ("error" in arrival ? fail(arrival.error) : receive(arrival.packet));
+      this.expect({ at: arrival.at, socket: inquiry, happen });
+    }
+  }
+
+  close(inquiry: number): void {
+    this.pending = this.pending.filter(({ socket }) => socket !== inquiry);
+  }
+
+  /** Lets time pass until something comes, or until the worker's clock reaches `wakeAt`. */
+  next(wakeAt: Tick): Event {
+    const { machine } = this.world;
+    for (;;) {
+      const [first] = this.pending;
+      if (first === undefined || first.at > machine.truthAt(wakeAt)) break;
+      this.pending.shift();
+      machine.runUntil(first.at);
+      const event = first.happen();
+      if (event) return event;
+    }
+    machine.runUntil(machine.truthAt(wakeAt));
+    return { kind: "woke" };
+  }
+}
+
+export function simulate<State, Result>(start: Start<State, Result>, world: World): Recording<Result> {
+  const { scenario, machine } = world;
+  const network = new Network(world);
+  const began = machine.moment();
+  const { initial, react } = start(toolsFor(world), machine.now());
   let [state, event, wakeAt]: [State, Event, Tick] = [initial, { kind: "woke" }, began.tick];
-  for (;;) {
+  for (let events = 0; events < MAX_EVENTS; events++) {
     const [next, actions] = react(state, event, machine.now());
     state = next;
     for (const action of actions) {
-      if (action.kind === "look-up") lookUp(action);
-      if (action.kind === "send") send(action);
+      if (action.kind === "look-up") network.lookUp(action);
+      if (action.kind === "send") network.send(action);
+      if (action.kind === "close") network.close(action.inquiry);
       if (action.kind === "wake") wakeAt = action.at;
-      if (action.kind === "finish")
-        return {
-          result: action.result,
-          began,
-          ended: moment(),
-          wasPaused: machine.pausedAt > began.truth,
-          requests,
-        };
+      if (action.kind === "finish") {
+        const { contacts, requests, deliveries } = network;
+        const ended = machine.moment();
+        return { scenario, result: action.result, began, ended, contacts, requests, deliveries };
+      }
     }
-    if (
-      pauseAt !== undefined &&
-      pauseAt < (pending[0]?.at ?? pauseAt + 1n) &&
-      pauseAt < machine.truthAt(wakeAt)
-    ) {
-      machine.runUntil(pauseAt);
-      machine.pause(dice.between(2n * SECOND, 60n * SECOND));
-      trace?.("  the worker was paused until now");
-      pauseAt = undefined;
-    }
-    const due =
-      pending[0] !== undefined && pending[0].at <= machine.truthAt(wakeAt) ? pending.shift() : undefined;
-    machine.runUntil(due?.at ?? machine.truthAt(wakeAt));
-    event = due?.event() ?? { kind: "woke" };
+    event = network.next(wakeAt);
   }
+  throw new Error("The protocol never finished.");
 }

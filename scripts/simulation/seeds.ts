@@ -1,42 +1,117 @@
-// Runs seed after seed, and counts how often each promise was put to the test.
-import { runScenario, type Totals } from "./checks.ts";
+// Runs seed after seed, and counts how often each promise was put to the test, and how often broken.
+import { UTC } from "../../src/time/calendar.ts";
+import { formatRfc3339 } from "../../src/time/rfc3339.ts";
+import { runBuild } from "./builds.ts";
+import { runChecks } from "./checks.ts";
 import { diceOf } from "./dice.ts";
-import { drawScenario, type Scenario } from "./scenario.ts";
+import { drawScenario } from "./draw-scenario.ts";
+import { Machine } from "./machine.ts";
+import { runMeasurements } from "./measurements.ts";
+import { holdBuild } from "./promises/builds.ts";
+import type { Hold } from "./promises/conditions.ts";
+import { fallbackJudge } from "./promises/fallback.ts";
+import { loadJudge } from "./promises/load.ts";
+import { holdMeasurement, holdProbe, holdProof } from "./promises/manners.ts";
+import { holdReading } from "./promises/reading.ts";
+import { versionJudge } from "./promises/versions.ts";
+import type { Scenario } from "./scenario.ts";
+import { type Asking, isAsking } from "./worker.ts";
+import type { World } from "./world.ts";
 
-export interface Report extends Totals {
-  seeds: number;
-  readonly tested: Map<string, number>;
+export interface Score {
+  tested: number;
+  broken: number;
+  /** Those that broke it. */
+  readonly seeds: Set<number>;
+}
+
+export interface Report {
+  readonly totals: {
+    [what in "seeds" | "checks" | "builds" | "measurements" | "probes" | "requests" | "versions"]: number;
+  };
+  readonly promises: Map<string, Score>;
 }
 
 export function emptyReport(): Report {
-  return { seeds: 0, checks: 0, measurements: 0, probes: 0, requests: 0, versions: 0, tested: new Map() };
+  const totals = { seeds: 0, checks: 0, builds: 0, measurements: 0, probes: 0, requests: 0, versions: 0 };
+  return { totals, promises: new Map() };
+}
+
+export function brokenPromises({ promises }: Report): string[] {
+  return [...promises].flatMap(
+    ([
+      promise,
+      {
+        seeds: [seed],
+      },
+    ]) =>
+      seed === undefined ? [] : `Broken: ${promise}. Replay it with: npm run simulate -- --seed ${seed}`,
+  );
+}
+
+async function runWorld(world: World, { totals }: Report, hold: Hold): Promise<void> {
+  const { measurements = 0, builds = 0 } = world.scenario;
+  const judgeAsking = (asking: Asking): void => {
+    totals[`${asking.kind}s`]++;
+    totals.requests += asking.requests.length;
+    const judges = asking.kind === "probe" ? [holdProbe] : [holdMeasurement, holdReading];
+    for (const judge of judges) judge(asking, hold);
+  };
+
+  const judges = [versionJudge(hold), fallbackJudge(hold), loadJudge(world.scenario, hold)];
+  await runChecks(world, (check) => {
+    totals.checks++;
+    totals.versions += check.output?.length ?? 0;
+    check.story.filter(isAsking).forEach(judgeAsking);
+    for (const judge of judges) judge(check);
+  });
+
+  for (let done = 0; done < builds; done++) {
+    const build = await runBuild(world);
+    totals.builds++;
+    build.story.filter(isAsking).forEach(judgeAsking);
+    holdBuild(build, hold);
+  }
+
+  runMeasurements(world, measurements, {
+    asking: judgeAsking,
+    proof: (proof, measured) => holdProof(proof, measured, hold),
+  });
 }
 
 interface Replay {
   /** In place of what the seed would draw. */
   readonly scenario?: Scenario;
-  readonly trace?: (line: string) => void;
+  readonly print?: (line: string) => void;
 }
 
-/** Throws at the first promise that is broken. */
 export async function runSeed(
   seed: number,
   report: Report,
-  { scenario, trace }: Replay = {},
-): Promise<Report> {
+  { print, ...replay }: Replay = {},
+): Promise<void> {
   const dice = diceOf(seed);
-  const hold = (promise: string, kept: boolean): void => {
-    if (!kept) throw new Error(`Broken: ${promise}. Replay it with: npm run simulate -- --seed ${seed}`);
-    report.tested.set(promise, (report.tested.get(promise) ?? 0) + 1);
+  const scenario = replay.scenario ?? drawScenario(dice);
+  const machine = new Machine(scenario.start, scenario.wallError);
+  machine.slew(dice.pick(scenario.rates));
+  const trace =
+    print &&
+    ((line: string) => print(`${formatRfc3339(machine.truth, UTC).slice(5, 23).padEnd(18)}  ${line}`));
+  const hold: Hold = (promise, kept) => {
+    const score = report.promises.get(promise) ?? { tested: 0, broken: 0, seeds: new Set() };
+    if (score.tested++ === 0) report.promises.set(promise, score);
+    if (kept) return;
+    trace?.(`BROKEN: ${promise}`);
+    score.broken++;
+    score.seeds.add(seed);
   };
-  report.seeds++;
-  await runScenario(scenario ?? drawScenario(dice), dice, { hold, totals: report, trace });
-  return report;
+  report.totals.seeds++;
+  await runWorld({ scenario, dice, machine, trace }, report, hold);
 }
 
-/** Seeds from `first` on, until they have made so many full measurements. */
-export async function runSeeds(measurements: number, first = 1): Promise<Report> {
+/** Seeds from `first` on, until `isDone`. */
+export async function runSeeds(first: number, isDone: (report: Report) => boolean): Promise<Report> {
   const report = emptyReport();
-  while (report.measurements < measurements) await runSeed(first + report.seeds, report);
+  while (!isDone(report)) await runSeed(first + report.totals.seeds, report);
   return report;
 }

@@ -1,0 +1,115 @@
+// Promise 3: the fallback does not use a clock that is known to be wrong. What is known follows from the replies that
+// reached the worker and from the truth, and never from what the product made of them.
+import { abs, SECOND } from "../../../src/time/instant.ts";
+import type { Check } from "../checks.ts";
+import type { Moment } from "../machine.ts";
+import { isSameList } from "../scenario.ts";
+import { type Asking, isAsking } from "../worker.ts";
+import {
+  census,
+  countOperators,
+  gap,
+  type Hold,
+  hasFewLiars,
+  hasSureQuorum,
+  hostError,
+  protection,
+  SKEW_LIMIT,
+  signedSpan,
+  voter,
+  wasPaused,
+  wasUndisturbed,
+} from "./conditions.ts";
+
+/** What the replies so far show of the host's clock. Where it is "unsure", the fallback may go either way. */
+type Knowledge = "wrong" | "blameless" | "unsure";
+
+/** The replies of one run put the host's clock over 10 s out, or contradict each other. */
+function objects({ deliveries, began, ended }: Asking): boolean {
+  const spans = deliveries.map((reply) => signedSpan(reply, ended.truth));
+  return (
+    !wasPaused(began, ended) &&
+    spans.some(
+      (span) => gap(span, hostError(ended)) > SKEW_LIMIT || spans.some((other) => gap(span, other) > 0n),
+    )
+  );
+}
+
+function countHeard({ deliveries }: Asking): number {
+  return countOperators(deliveries.map(({ server }) => server));
+}
+
+/** Either nothing can have been agreed, and a reply puts the clock out; or no reading that may be agreed comes near it. */
+function provesWrong(asking: Asking): boolean {
+  const { scenario, deliveries, began, ended } = asking;
+  const { quorum, liars, maxRadius } = census(scenario);
+  const error = hostError(ended);
+  const witnesses = deliveries.filter((reply) => gap(signedSpan(reply, ended.truth), error) > SKEW_LIMIT);
+  if (wasPaused(began, ended) || !witnesses.some(({ server }) => !liars.has(voter(server)))) return false;
+  const widest = 2n * (maxRadius + ended.truth - began.truth);
+  return countHeard(asking) < quorum || (hasFewLiars(asking) && abs(error[0]) > SKEW_LIMIT + widest);
+}
+
+function learn(known: Knowledge, asking: Asking): Knowledge {
+  const { kind, scenario, deliveries, began, ended } = asking;
+  const { quorum, liars } = census(scenario);
+  if (deliveries.length === 0) return known;
+  if (began.steps !== ended.steps) return "unsure";
+  if (provesWrong(asking)) return "wrong";
+  if (known === "wrong" && countHeard(asking) < quorum) return "wrong";
+  const isHostRight = abs(ended.wall - ended.truth) < SKEW_LIMIT - SECOND && wasUndisturbed(asking);
+  // An agreed measurement replaces the mark, and a reply that it outvotes sets none.
+  const mustAgree = kind === "measurement" && hasSureQuorum(scenario) && protection(asking) !== undefined;
+  return isHostRight && (mustAgree || (known === "blameless" && liars.size === 0)) ? "blameless" : "unsure";
+}
+
+/** A mark is about one clock, and lives in one file. */
+function carry(known: Knowledge, from: Moment, until: Moment): Knowledge {
+  const isIntact = from.steps === until.steps && from.losses === until.losses;
+  return isIntact || known === "blameless" ? known : "unsure";
+}
+
+/** Gives the judge of one timer's checks, which it must see in order. */
+export function fallbackJudge(hold: Hold): (check: Check) => void {
+  let known: Knowledge = "blameless";
+  let last: Check | undefined;
+  return (check) => {
+    const { scenario, began, ended, story, failure } = check;
+    if (scenario.settings.fallback !== "host") {
+      hold(
+        "the host's clock is not used unless the source says so",
+        !story.some(({ kind }) => kind === "host"),
+      );
+      return;
+    }
+    if (scenario.settings.cache === 0n) known = "blameless";
+    else if (last) known = isSameList(last.scenario, scenario) ? carry(known, last.ended, began) : "unsure";
+    last = check;
+
+    let at = began;
+    let [isObjectedTo, isNews] = [false, false];
+    for (const entry of story) {
+      const now = isAsking(entry) ? entry.ended : entry.at;
+      known = carry(known, at, now);
+      at = now;
+      if (isAsking(entry)) {
+        known = learn(known, entry);
+        isObjectedTo = objects(entry);
+        isNews ||= provesWrong(entry);
+        continue;
+      }
+      holdUse(entry.kind === "host");
+      isObjectedTo = false;
+    }
+    known = carry(known, at, ended);
+    if (failure) holdUse(false);
+    if (known === "blameless" && story.some((entry) => isAsking(entry) && entry.deliveries.length === 0))
+      hold("3. the fallback applies while no mark stands", failure === undefined);
+
+    function holdUse(usesHost: boolean): void {
+      if (isObjectedTo) hold("3. no fallback against a reply of this measurement", !usesHost);
+      if (known !== "wrong" || isObjectedTo) return;
+      hold(`3. no fallback on a clock that ${isNews ? "this" : "an earlier"} check found wrong`, !usesHost);
+    }
+  };
+}
