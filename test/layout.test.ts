@@ -15,6 +15,7 @@ const LAYERS = [
   "network",
   "clock",
   "trust",
+  "calendar",
   "schedule",
   "server",
   "roughtime",

@@ -1,6 +1,6 @@
 // Reads YAML as Concourse does. The parser gives events, since a tree of a large pipeline takes gigabytes.
 import { EVENT_ID, parseEvents, SCALAR_STYLE, YAMLException } from "js-yaml";
-import { type Document, decodeLoosely, readRawFile } from "./document.ts";
+import type { Document } from "./document.ts";
 import { Failure } from "./failure.ts";
 import { printable, quote } from "./words.ts";
 import { compose, type RepeatedKey, type Yaml } from "./yaml-values.ts";
@@ -59,8 +59,9 @@ function refuseSwallowedEntry({ name, text, events }: Yaml): void {
 }
 
 /** The one value in a file, or null if it has none. It refuses a file of which a part would be lost. */
-export function readYamlFile(path: string, name = quote(path)): unknown {
-  const yaml = parseYaml(decodeLoosely(name, readRawFile(path, name)));
+export function readYaml(document: Document): unknown {
+  const { name } = document;
+  const yaml = parseYaml(document);
   const { roots, repeats } = compose(yaml);
   const [repeat] = repeats;
   if (repeat !== undefined) throw new Failure(`in ${name}, ${describeRepeat(yaml, repeat)}. Keep one.`);

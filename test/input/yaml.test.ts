@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { stringify } from "yaml";
-import { parseYaml, readYamlFile } from "../../src/input/yaml.ts";
+import { decodeLoosely } from "../../src/input/document.ts";
+import { parseYaml, readYaml } from "../../src/input/yaml.ts";
 import { compose } from "../../src/input/yaml-values.ts";
-import { scratchFile } from "../support/cleanup.ts";
 
-const read = (content) => readYamlFile(scratchFile(content), "it");
+const read = (content) => readYaml(decodeLoosely("it", Buffer.from(content)));
 const ANCHORS = "a: &a {interval: 1h, k: a}\nb: &b {interval: 3h, j: b}\n";
 
 // Each value is what `fly validate-pipeline --output` 8.2.5 printed.

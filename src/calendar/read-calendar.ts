@@ -1,0 +1,42 @@
+// Tells a calendar's form by its content, and loads the reader of that form alone.
+import { decodeLoosely, tooLarge } from "../input/document.ts";
+import { type Calendar, MAX_CALENDAR_BYTES, notCalendar, type Origin } from "./calendar.ts";
+
+type Form = "ical" | "page" | "yaml" | "csv";
+
+/** A line that is neither blank nor a comment. */
+const CONTENT_LINE = /^[^\S\r\n]*[^\s#].*/gm;
+/** All the ways in which YAML can begin a list, or an empty document, and JSON an object. */
+const YAML_START = /^\s*(?:[[{%&!]|(?:-|---|\.\.\.)(?:\s|$)|(?:~|null)\s*(?:#|$))/i;
+const YAML_KEY = /^\s*(?:"[^"]*"|[^,;\t"]+?|[\w .]+, \d{4}) *:(?:\s|$)/;
+
+function tellForm(text: string): Form {
+  const [first = "-", second = "-"] = firstLines(text.replaceAll("\u0085", "\n"));
+  if (/^\s*BEGIN:VCALENDAR/i.test(first)) return "ical";
+  if (/^\s*</.test(first)) return "page";
+  if (YAML_START.test(first)) return "yaml";
+  // A table's title may have a colon too, but the line under it has none, and is not indented.
+  const goesOnAsYaml = /^\s/.test(second) || YAML_START.test(second) || YAML_KEY.test(second);
+  return YAML_KEY.test(first) && goesOnAsYaml ? "yaml" : "csv";
+}
+
+function firstLines(text: string): (string | undefined)[] {
+  const lines = text.matchAll(CONTENT_LINE);
+  return [lines.next().value?.[0], lines.next().value?.[0]];
+}
+
+/** Refuses what is not a calendar, and a calendar of which a part would be lost or guessed at. */
+export async function readCalendar(bytes: Buffer, origin: Origin): Promise<Calendar> {
+  if (bytes.length > MAX_CALENDAR_BYTES) throw tooLarge(origin.name, MAX_CALENDAR_BYTES);
+  const { text } = decodeLoosely(origin.name, bytes);
+  switch (tellForm(text)) {
+    case "page":
+      throw notCalendar(origin, "is a web page or XML, such as a login page, and not a calendar");
+    case "ical":
+      return (await import("./ical/ical-form.ts")).readIcalForm(text, origin);
+    case "yaml":
+      return (await import("./yaml-form.ts")).readYamlForm(text, origin);
+    case "csv":
+      return (await import("./csv-form.ts")).readCsvForm(text, origin);
+  }
+}
