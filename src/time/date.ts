@@ -1,9 +1,9 @@
 import type { Zone } from "luxon";
 import { Failure } from "../input/failure.ts";
 import { tidy } from "../input/words.ts";
-import { dayOfDate, midnightOf, resolve, type WallTime } from "./calendar.ts";
+import { dayOfDate, midnightOf, resolve, type WallTime, WEEKDAY_NAMES, weekdayOf } from "./calendar.ts";
 import { DAY, type Duration, type Instant } from "./instant.ts";
-import { monthNamed } from "./names.ts";
+import { monthNamed, weekdayNamed } from "./names.ts";
 import { parseClockTime } from "./time-of-day.ts";
 
 /** A typed date and time, which without an offset still needs a zone. */
@@ -25,8 +25,15 @@ function monthNumber(text: string): number {
   return monthNamed(text) ?? Number(text);
 }
 
+/** The weekday with which `text` begins, if it does, and the rest. */
+export function splitWeekday(text: string): [number | undefined, string] {
+  const [, name = "", rest = ""] = /^([a-z]+\.?)(?:,? (.+))?$/.exec(text) ?? [];
+  const weekday = weekdayNamed(name);
+  return [weekday, weekday === undefined ? text : rest];
+}
+
 export function parseDate(typed: string): TypedDate {
-  const text = tidy(typed).toLowerCase();
+  const [weekday, text] = splitWeekday(tidy(typed).toLowerCase());
   if (/^\d\d?[-/.]\d\d?[-/.]\d/.test(text)) {
     throw new Failure(`It is unclear which number is the day and which the month. ${DATE_FIX}`);
   }
@@ -35,6 +42,11 @@ export function parseDate(typed: string): TypedDate {
   if (month === undefined || clock === undefined) throw new Failure(DATE_FIX);
   const date = dayOfDate(Number(year), monthNumber(month), Number(day));
   if (date === undefined) throw new Failure(`There is no such date. ${DATE_FIX}`);
+  if (weekday !== undefined && weekday !== weekdayOf(date)) {
+    throw new Failure(
+      `That date is a ${WEEKDAY_NAMES[weekdayOf(date)]}, not a ${WEEKDAY_NAMES[weekday]}. Correct the date or the weekday.`,
+    );
+  }
   return { wall: midnightOf(date) + clock.sinceMidnight, offset: clock.offset, hasTime: time !== undefined };
 }
 

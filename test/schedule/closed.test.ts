@@ -22,6 +22,8 @@ async function closures(source, from = "2027-01-01", until = "2030-01-01") {
 describe("except", () => {
   it.each([
     ["2027-03-01", "2027-03-01/2027-03-02"],
+    ["Wed, 3 Mar 2027", "2027-03-03/2027-03-04"],
+    [{ from: "Wed 2027-03-03 14:00", to: "Friday, March 5th, 2027" }, "2027-03-03T14:00/2027-03-06"],
     ["1 March 2027", "2027-03-01/2027-03-02"],
     [{ Date: "Mar 1, 2027", REASON: 7 }, "2027-03-01/2027-03-02"],
     ["Dec 24", "2027-12-24/2027-12-25 2028-12-24/2028-12-25"],
@@ -82,7 +84,13 @@ describe("except", () => {
     ["Mon 9:00-14:00", "For a range of times"],
     ["Feb 30", "no such date"],
     ["2027-03-01 14:00", "A single day takes no time"],
-    ["Dec 20 to Jan 2", "for a range, from and to"],
+    ["Dec 20 to Jan 2", "For a range, write from and to"],
+    ["2027-03-01..2027-03-05", "For a range, write from and to"],
+    ["2027-03-01/2027-03-05", "For a range, write from and to"],
+    ["Mar 1-5", "For a range, write from and to"],
+    ["1-5 March 2027", "For a range, write from and to"],
+    ["Thu, 3 Mar 2027", "That date is a Wednesday, not a Thursday"],
+    ["Wed, Mar 3", "Write a date such as"],
     ["Christmas", 'except[1]: got "Christmas". Write a date'],
     ["", 'except[1]: got ""'],
     [null, "except[1]: got nothing"],

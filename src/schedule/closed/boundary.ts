@@ -2,9 +2,9 @@
 import { Failure } from "../../input/failure.ts";
 import { tidy } from "../../input/words.ts";
 import { type Day, dayOfDate, midnightOf, type WallTime } from "../../time/calendar.ts";
-import { parseDate } from "../../time/date.ts";
+import { parseDate, splitWeekday } from "../../time/date.ts";
 import { DAY, type Duration } from "../../time/instant.ts";
-import { monthNamed, weekdayNamed } from "../../time/names.ts";
+import { monthNamed } from "../../time/names.ts";
 import { parseClockTime, parseTimeOfDay } from "../../time/time-of-day.ts";
 
 export interface Boundary {
@@ -29,6 +29,15 @@ const YEARLY_FORMS = [
   /^(?<month>[a-z]{3,})\.?[ -](?<day>\d\d?)(?:st|nd|rd|th)?(?:,? (?<time>.+))?$/,
   /^(?<day>\d\d?)(?:st|nd|rd|th|\.)?[ -](?<month>[a-z]{3,})\.?(?:,? (?<time>.+))?$/,
 ];
+
+/** "a to b" and "a..b"; "2027-03-01/2027-03-05"; "Mar 1-5" and "Dec 24-Jan 2"; "1-5 Mar" and "24 Dec-2 Jan". */
+const RANGE_FORMS = [
+  / (to|-) |\.\.|[–—…]/,
+  /^\d{4}-\d\d-\d\d[-/]\d{4}-/,
+  /^[a-z]{3,}\.? \d\d?(st|nd|rd|th)?-/,
+  /^\d\d?(st|nd|rd|th|\.)?( [a-z]{3,})?-\d\d?(st|nd|rd|th|\.)? [a-z]{3}/,
+];
+const RANGE_FIX = "For a range, write from and to, as in { from: 2027-03-01, to: 2027-03-05 }.";
 
 function recurring(kind: Boundary["kind"], day: Day, time: string | undefined): Boundary {
   if (time === undefined) return { kind, wall: midnightOf(day), offset: undefined, hasTime: false };
@@ -64,13 +73,16 @@ function refuseUnclear(text: string): void {
 
 export function parseBoundary(typed: string): Boundary {
   const text = tidy(typed).toLowerCase();
-  if (/ (to|[-–—]) |^\d{4}-\d\d$/.test(text)) throw new Failure(BOUNDARY_FIX);
+  if (/^\d{4}-\d\d$/.test(text)) throw new Failure(BOUNDARY_FIX);
+  if (RANGE_FORMS.some((form) => form.test(text))) throw new Failure(RANGE_FIX);
   refuseUnclear(text);
   if (parseClockTime(text) !== undefined) return recurring("daily", 0, text);
 
-  const [, name = "", weekdayTime] = /^([a-z]+\.?)(?:,? (.+))?$/.exec(text) ?? [];
-  const weekday = weekdayNamed(name);
-  if (weekday !== undefined) return recurring("weekly", FIRST_SUNDAY + weekday, weekdayTime);
+  const [weekday, rest] = splitWeekday(text);
+  if (weekday !== undefined) {
+    const hasDate = /[a-z]{3}|^\d{4}[-/.]\d\d?[-/.]/.test(rest) && parseClockTime(rest) === undefined;
+    return hasDate ? once(text) : recurring("weekly", FIRST_SUNDAY + weekday, rest || undefined);
+  }
 
   const { month = "", day, time } = YEARLY_FORMS.map((form) => form.exec(text)?.groups).find(Boolean) ?? {};
   const monthNumber = monthNamed(month);

@@ -85,6 +85,11 @@ function withoutWrap(term: string, field: Field): string {
 export function parseField(text: string, field: Field, spread: string | undefined): (number | string)[] {
   const values = text.split(",").flatMap((typed): (number | string)[] => {
     if (typed === "") throw new Failure(`The ${field.label} field has a stray comma. Remove it.`);
+    if (/L-/.test(typed) && field.label === "day") {
+      throw new Failure(
+        `The day field cannot be ${quote(typed)}: it cannot count back from the last day. Write L for the last day, LW for the last working day, or a number.`,
+      );
+    }
     const terms = withoutWrap(withoutHash(withoutNames(typed, field), field, spread), field).split(",");
     try {
       return terms.flatMap((term): (number | string)[] => {
@@ -94,7 +99,8 @@ export function parseField(text: string, field: Field, spread: string | undefine
     } catch (error) {
       // cron-parser may start with the name of one of its classes, which the bundler has shortened.
       const reason = printable(reasonOf(error)).replace(/^(\S+ )?\w+ error, |\.$/g, "");
-      throw new Failure(`The ${field.label} field cannot be ${quote(typed)}: ${reason}. ${CRON_EXAMPLE}`);
+      const why = reason.includes("NaN") ? `it takes values from ${field.min} to ${field.limit}` : reason;
+      throw new Failure(`The ${field.label} field cannot be ${quote(typed)}: ${why}. ${CRON_EXAMPLE}`);
     }
   });
   // Sunday is both 0 and 7.
