@@ -1,6 +1,6 @@
 // What a timer's variables hide, and what is left of its source.
 import { isMapping, mapping, parseWith } from "../input/schema.ts";
-import { keysDeciding, SOURCE_KEYS } from "../resource/source.ts";
+import { keysDeciding, keysKnownIn, SOURCE_KEYS } from "../resource/source.ts";
 import { variablesIn, variablesInKeys } from "./template/tags.ts";
 import type { Timer } from "./timers.ts";
 
@@ -16,8 +16,9 @@ function withoutReasons(value: unknown): unknown {
 /** The variables that could change the value of one of `keys`. */
 export function variablesBehind({ source, variables }: Timer, keys: readonly string[]): string[] {
   if (!isMapping(source)) return [...variables, ...variablesIn(source)];
+  const known = keysKnownIn(source).filter((key) => keys.includes(key));
   const values = Object.entries(source).flatMap(([key, value]) =>
-    keys.includes(key.toLowerCase()) ? [value] : [],
+    known.includes(key.toLowerCase()) ? [value] : [],
   );
   return [...variables, ...variablesInKeys(source), ...variablesIn(withoutReasons(values))];
 }

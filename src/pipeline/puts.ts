@@ -1,4 +1,5 @@
 // Finds the puts in a pipeline's jobs, wherever steps are nested.
+import { hasAnyKey } from "../input/keys.ts";
 import { isMapping } from "../input/schema.ts";
 
 export interface Put {
@@ -8,6 +9,10 @@ export interface Put {
 
 /** What these hold is a step's data, in which a key named `put` is no step. */
 const DATA_KEYS = ["params", "get_params", "config", "vars", "instance_vars"];
+
+export function isGate({ params }: Put): boolean {
+  return hasAnyKey(params, ["gate"]);
+}
 
 /** The puts by the name of their resource. */
 export function findPuts(jobs: unknown): Map<string, Put[]> {

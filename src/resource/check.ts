@@ -54,6 +54,8 @@ function logNext(
 ): void {
   const turn = timetable.schedule(last, now.earliest);
   const held = turn && timetable.heldBy(last, now.earliest);
+  const lapsed = timetable.lapsed(last, now.earliest);
+  if (lapsed) log("warning", lapsed);
   if (held) log("held", held);
   log("next", turn ? whenIs(turn, now, zone) : `never: ${timetable.whyNever(last, now.earliest)}`);
 }

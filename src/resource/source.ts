@@ -3,9 +3,10 @@ import * as z from "zod/mini";
 import { Failure } from "../input/failure.ts";
 import { partitionKeys, unknownKeyWarnings } from "../input/keys.ts";
 import { type Fields, flag, parseFields, type Schema } from "../input/schema.ts";
-import { nearest, quote } from "../input/words.ts";
+import { nearest, quote, tidy } from "../input/words.ts";
 import {
   RUN_FIELDS,
+  resolveInOffset,
   resolveSchedule,
   type ScheduleSettings,
   SLOT_FIELDS,
@@ -20,6 +21,8 @@ import { type Feed, parseCaCerts, parseExceptUrl } from "./except-url/keys.ts";
 
 export interface Source {
   readonly schedule: ScheduleSettings;
+  /** What a gate goes by. Without a `location` it reads days and dates in the offset of `start`, where stock uses UTC. */
+  readonly gateSchedule: ScheduleSettings;
   /** The calendars on the web, if there are any. */
   readonly exceptUrl: readonly Feed[] | undefined;
   /** More roots for TLS, in PEM. */
@@ -34,6 +37,9 @@ export interface Source {
   readonly debug: boolean;
   readonly warnings: readonly string[];
 }
+
+export const DURATION_NEEDS_SLOTS =
+  "duration is the length of a window that opens at each slot, so it needs cron or align: true.";
 
 const DEFAULT_CACHE: Duration = 15n * MINUTE;
 const DEFAULT_PUNCTUAL: Duration = 100n * SECOND;
@@ -63,6 +69,14 @@ const KEY_TABLE = {
 const SOURCE_FIELDS = { ...KEY_TABLE.windows, ...KEY_TABLE.slots, ...KEY_TABLE.runs, ...KEY_TABLE.other };
 export const SOURCE_KEYS: readonly string[] = Object.keys(SOURCE_FIELDS);
 
+/** Stock ignores `duration`, so it is a key only beside `cron` or `align`, which stock does not have. */
+export function keysKnownIn(typed: Record<string, unknown>): readonly string[] {
+  const { cron, expression, align, duration } = partitionKeys(typed, SOURCE_KEYS).known;
+  if (duration === undefined) return SOURCE_KEYS;
+  const hasSlots = Boolean(cron ?? expression) || z.safeParse(flag(), align ?? false).data !== false;
+  return SOURCE_KEYS.filter((key) => hasSlots || key !== "duration");
+}
+
 export function keysDeciding(...groups: (keyof typeof KEY_TABLE)[]): string[] {
   return groups.flatMap((group) => Object.keys(KEY_TABLE[group]));
 }
@@ -81,14 +95,26 @@ function refuseRisky(typed: Record<string, unknown>, unknown: readonly string[])
     );
 }
 
+/** A key that seems to be missing is often there under another name, which a warning knows. */
+function withWarnings<T>(warnings: readonly string[], resolve: () => T): T {
+  try {
+    return resolve();
+  } catch (error) {
+    throw error instanceof Failure ? new Failure([error.message, ...warnings].join("\n")) : error;
+  }
+}
+
 export function parseSource(typed: Record<string, unknown>, defaults: Defaults = readDefaults()): Source {
-  const { known, unknown } = partitionKeys(typed, SOURCE_KEYS);
+  const names = keysKnownIn(typed);
+  const { known, unknown } = partitionKeys(typed, names);
   refuseRisky(typed, unknown);
   const own = parseFields(SOURCE_FIELDS, known, "");
   const keys = { ...defaults, ...own };
-  const schedule = resolveSchedule(keys);
+  const warnings = unknownKeyWarnings("source", unknown, names);
+  if (unknown.some((key) => key.toLowerCase() === "duration")) warnings.push(DURATION_NEEDS_SLOTS);
+  const schedule = withWarnings(warnings, () => resolveSchedule(keys));
+  const namesZone = tidy(String(known.location ?? "")) !== "";
 
-  const warnings = unknownKeyWarnings("source", unknown, SOURCE_KEYS);
   if (usesNodeRules(schedule.zone)) {
     warnings.push(
       `there is no zoneinfo file for ${schedule.zone.name}, so Node's own rules are used, which may be out of date. Install tzdata.`,
@@ -96,6 +122,7 @@ export function parseSource(typed: Record<string, unknown>, defaults: Defaults =
   }
   return {
     schedule,
+    gateSchedule: (namesZone ? undefined : resolveInOffset(keys)) ?? schedule,
     exceptUrl: keys.except_url === undefined ? undefined : parseExceptUrl(keys.except_url),
     caCerts: parseCaCerts(keys.ca_certs ?? []),
     clock: {

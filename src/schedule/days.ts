@@ -1,5 +1,5 @@
 import { Failure } from "../input/failure.ts";
-import { quote, tidy } from "../input/words.ts";
+import { listed, quote, tidy } from "../input/words.ts";
 import { WEEKDAY_NAMES } from "../time/calendar.ts";
 import { weekdayNamed } from "../time/names.ts";
 
@@ -33,4 +33,13 @@ export function parseDays(texts: readonly string[]): Weekdays | undefined {
       .split(/[, ]+(?:and )?/),
   );
   return terms.length === 0 ? undefined : new Set(terms.flatMap(weekdaysIn));
+}
+
+/** "Mon-Thu", or "Mon, Wed and Fri-Sun". */
+export function formatDays(days: Weekdays): string {
+  const week = [1, 2, 3, 4, 5, 6, 0].map((weekday) =>
+    days.has(weekday) ? WEEKDAY_NAMES[weekday]?.slice(0, 3) : " ",
+  );
+  const runs = week.join("").trim().split(/ +/);
+  return listed(runs.map((run) => (run.length > 3 ? `${run.slice(0, 3)}-${run.slice(-3)}` : run)));
 }

@@ -1,29 +1,39 @@
 // The spans of time that are open: a source's windows, between its two dates, less its closed time.
 import { Failure } from "../input/failure.ts";
-import { WEEKDAY_NAMES, weekdayOf } from "../time/calendar.ts";
+import { dayOf, WEEKDAY_NAMES, weekdayOf } from "../time/calendar.ts";
 import { formatDuration } from "../time/duration.ts";
-import { DAY, type Duration, END_OF_TIME, type Instant, MINUTE, max, min } from "../time/instant.ts";
+import { DAY, type Duration, END_OF_TIME, type Instant, max, min } from "../time/instant.ts";
 import { formatForPeople } from "../time/rfc3339.ts";
+import { formatTimeOfDay } from "../time/time-of-day.ts";
 import { type ClosedTime, type ClosureList, describeClosure } from "./closed/closures.ts";
 import { buildClosedTime } from "./closed/except.ts";
 import { type Candidate, skipClosedTime } from "./closed/search.ts";
-import { EVERY_DAY } from "./days.ts";
+import { EVERY_DAY, formatDays } from "./days.ts";
 import { describeEnd, type ScheduleSettings } from "./settings.ts";
+import { joinSlotWindows } from "./slot-windows.ts";
+import { buildSeries } from "./timetable.ts";
 import { type Span, type WindowRule, windowsFrom } from "./window.ts";
 
 export type Opening =
   /** `open` is no earlier than the instant asked about. `close` is `END_OF_TIME` if it stays open. */
   ({ readonly kind: "open" } & Span) | { readonly kind: "never"; readonly reason: string };
 
-export interface OpenTime {
+/** What open time is made of. */
+export interface OpenRule {
+  readonly settings: ScheduleSettings;
+  readonly closed: ClosedTime;
+  /** The first run of touching windows that ends after `instant`, from there on, whether it is closed or not. */
+  readonly windowFrom: (instant: Instant) => Span;
+}
+
+export interface OpenTime extends OpenRule {
   /** The first span, from `from` on, in which both `open` and `open + length` lie. Spans that touch are one. */
   readonly next: (from: Instant, length?: Duration) => Opening;
-  /** Why it is closed at `instant`, or nothing if it is open. */
+  /** Why it is closed at `instant`, as a whole clause, or nothing if it is open. */
   readonly whyClosed: (instant: Instant) => string | undefined;
 }
 
-/** The first run of touching windows that ends after `instant`, from there on. */
-function joinWindows(instant: Instant, rule: WindowRule): Span {
+function joinDailyWindows(instant: Instant, rule: WindowRule): Span {
   if (rule.hours.length === DAY && (rule.days ?? EVERY_DAY).size === 7)
     return { open: instant, close: END_OF_TIME };
   const windows = windowsFrom(instant, rule);
@@ -33,15 +43,10 @@ function joinWindows(instant: Instant, rule: WindowRule): Span {
   return { open: max(open, instant), close };
 }
 
-function nextOpening(
-  settings: ScheduleSettings,
-  closed: ClosedTime,
-  from: Instant,
-  length: Duration,
-): Opening {
+function nextOpening({ settings, closed, windowFrom }: OpenRule, from: Instant, length: Duration): Opening {
   const { zone, startAfter = from, last } = settings;
   const candidateFrom = (instant: Instant): Candidate | undefined => {
-    const { open, close } = joinWindows(instant, settings);
+    const { open, close } = windowFrom(instant);
     return open + length > last
       ? undefined
       : { first: open, last: open + length, close: min(close, last + 1n) };
@@ -61,38 +66,55 @@ function nextOpening(
   return never(`all of its windows lie in closed time (${closure?.reason})`);
 }
 
-function clockText(sinceMidnight: Duration): string {
-  const minutes = Number((sinceMidnight % DAY) / MINUTE);
-  return [Math.floor(minutes / 60), minutes % 60].map((part) => String(part).padStart(2, "0")).join(":");
-}
-
-function whyClosed(settings: ScheduleSettings, closed: ClosedTime, instant: Instant): string | undefined {
-  const { zone, hours, startAfter, stopAfter } = settings;
-  if (stopAfter !== undefined && instant > stopAfter)
-    return `past stop_after, ${formatForPeople(stopAfter, zone)}`;
-  const closure = closed.next(instant);
-  if (closure !== undefined && closure.from <= instant) return describeClosure(closure, instant, zone);
-  if (startAfter !== undefined && instant < startAfter)
-    return `before start_after, ${formatForPeople(startAfter, zone)}`;
-  if (joinWindows(instant, settings).open === instant) return undefined;
-
+function whyOutsideWindows(instant: Instant, settings: ScheduleSettings): string {
+  const { zone, hours, days = EVERY_DAY, duration } = settings;
+  if (duration !== undefined)
+    return `the time is outside the windows, which last ${formatDuration(duration)} from each slot`;
   const { open, day } = windowsFrom(instant, { ...settings, days: EVERY_DAY }).next().value;
   if (open > instant)
-    return `outside the window of ${clockText(hours.start)} to ${clockText(hours.start + hours.length)}`;
-  return `outside days, which lacks ${WEEKDAY_NAMES[weekdayOf(day)]}`;
+    return `the time is outside the window of ${formatTimeOfDay(hours.start)} to ${formatTimeOfDay(hours.start + hours.length)}`;
+  const [name, notListed] = [WEEKDAY_NAMES[weekdayOf(day)], `is not in days (${formatDays(days)})`];
+  return day === dayOf(zone, instant)
+    ? `${name} ${notListed}`
+    : `the night's window begins on ${name}, which ${notListed}`;
 }
 
-/** `interval` plays no part, and `days` tests the day on which a window opens. `extra` closes more time. */
+function whyClosed({ settings, closed, windowFrom }: OpenRule, instant: Instant): string | undefined {
+  const { zone, startAfter, stopAfter } = settings;
+  if (stopAfter !== undefined && instant > stopAfter)
+    return `stop_after (${formatForPeople(stopAfter, zone)}) has passed`;
+  const closure = closed.next(instant);
+  if (closure !== undefined && closure.from <= instant) {
+    const end =
+      closure.until < END_OF_TIME ? `lasts until ${formatForPeople(closure.until, zone)}` : "has no end";
+    return `closed time ${end} (${closure.reason})`;
+  }
+  if (startAfter !== undefined && instant < startAfter)
+    return `start_after (${formatForPeople(startAfter, zone)}) has not come`;
+  return windowFrom(instant).open === instant ? undefined : whyOutsideWindows(instant, settings);
+}
+
+/**
+ * The windows are those of `duration`, or else of `start`, `stop` and `days`, in which `interval` plays no part.
+ * `extra` closes more time.
+ */
 export async function buildOpenTime(settings: ScheduleSettings, extra?: ClosureList): Promise<OpenTime> {
-  if (settings.cron !== undefined) {
+  const { cron, duration, zone } = settings;
+  if (cron !== undefined && duration === undefined) {
     throw new Failure(
-      `a source with ${settings.cron.key} has slots, and no windows to be open in. Write start, stop and days in its place.`,
+      `a source with ${cron.key} has slots, and no windows to be open in. Add duration, such as "6h", to open one at each slot; or write start, stop and days in place of ${cron.key}.`,
     );
   }
   const closed = await buildClosedTime(settings, extra);
+  const windowFrom: OpenRule["windowFrom"] =
+    duration === undefined
+      ? (instant) => joinDailyWindows(instant, settings)
+      : joinSlotWindows(await buildSeries(settings, closed), duration, zone);
+  const rule = { settings, closed, windowFrom };
   return {
-    next: (from, length = 0n) => nextOpening(settings, closed, from, length),
-    whyClosed: (instant) => whyClosed(settings, closed, instant),
+    ...rule,
+    next: (from, length = 0n) => nextOpening(rule, from, length),
+    whyClosed: (instant) => whyClosed(rule, instant),
   };
 }
 

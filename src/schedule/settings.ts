@@ -1,4 +1,5 @@
 // The keys of `source` that say when it fires, and which of them go together.
+import { FixedOffsetZone } from "luxon";
 import * as z from "zod/mini";
 import { Failure } from "../input/failure.ts";
 import {
@@ -15,7 +16,7 @@ import { listed } from "../input/words.ts";
 import { UTC } from "../time/calendar.ts";
 import { DATE_FIX, instantOf, lastInstantOf, parseDate } from "../time/date.ts";
 import { durationSchema } from "../time/duration.ts";
-import { type Duration, END_OF_TIME, type Instant, MINUTE, min } from "../time/instant.ts";
+import { DAY, type Duration, END_OF_TIME, type Instant, MINUTE, min, SECOND } from "../time/instant.ts";
 import { LOCATION_FIX, parseLocation } from "../time/location.ts";
 import { formatForPeople } from "../time/rfc3339.ts";
 import { type ClockTime, parseTimeOfDay, TIME_OF_DAY_FIX } from "../time/time-of-day.ts";
@@ -44,6 +45,8 @@ export interface ScheduleSettings extends WindowRule {
   readonly initialVersion: boolean;
   readonly align: boolean;
   readonly cron: CronSetting | undefined;
+  /** How long the window of each slot lasts. Only a source with slots has one. */
+  readonly duration: Duration | undefined;
   readonly catchUp: Duration | undefined;
   readonly backlog: number;
   readonly spread: string | undefined;
@@ -92,6 +95,11 @@ export const WINDOW_FIELDS = {
 export const SLOT_FIELDS = {
   interval: durationSchema,
   align: flag,
+  duration: () =>
+    durationSchema({
+      least: SECOND,
+      fix: 'Write how long each window lasts, such as "6h"; "1s" at the least.',
+    }),
   spread: () =>
     z.string({ error: "Write any text, such as the pipeline's name; quote it if it looks like a number." }),
 } satisfies Fields;
@@ -149,15 +157,12 @@ function refuseConflicts(settings: ScheduleSettings): void {
   }
 }
 
-export function resolveSchedule(
-  keys: ValuesOf<typeof WINDOW_FIELDS & typeof SLOT_FIELDS & typeof RUN_FIELDS>,
-): ScheduleSettings {
-  if (keys.cron !== undefined && keys.expression !== undefined) {
-    throw new Failure("cron and expression are two names for one key, and both are set. Keep cron.");
-  }
+type ScheduleKeys = ValuesOf<typeof WINDOW_FIELDS & typeof SLOT_FIELDS & typeof RUN_FIELDS>;
+
+function buildSettings(keys: ScheduleKeys): ScheduleSettings {
   const zone = keys.location ?? UTC;
   const stopAfter = keys.stop_after && lastInstantOf(keys.stop_after, zone);
-  const settings = {
+  return {
     zone,
     hasLocation: keys.location !== undefined,
     hours: hoursBetween(keys.start, keys.stop),
@@ -176,12 +181,34 @@ export function resolveSchedule(
     initialVersion: keys.initial_version ?? keys.fire_immediately ?? false,
     align: keys.align ?? false,
     cron: keys.cron ?? keys.expression,
+    duration: keys.duration,
     catchUp: keys.catch_up,
     backlog: keys.backlog ?? 1,
     spread: keys.spread,
   };
+}
+
+export function resolveSchedule(keys: ScheduleKeys): ScheduleSettings {
+  if (keys.cron !== undefined && keys.expression !== undefined) {
+    throw new Failure("cron and expression are two names for one key, and both are set. Keep cron.");
+  }
+  const settings = buildSettings(keys);
   refuseConflicts(settings);
   return settings;
+}
+
+/** The settings as if `location` were the offset of `start`. Nothing if `start` has none. */
+export function resolveInOffset(keys: ScheduleKeys): ScheduleSettings | undefined {
+  const { start, stop } = keys;
+  const offset = start?.offset;
+  if (start === undefined || stop === undefined || offset === undefined) return undefined;
+  const fromUtc = (time: ClockTime): ClockTime => ({
+    ...time,
+    sinceMidnight: (time.sinceMidnight + offset + 2n * DAY) % DAY,
+    offset: undefined,
+  });
+  const location = FixedOffsetZone.instance(Number(offset / MINUTE));
+  return buildSettings({ ...keys, location, start: fromUtc(start), stop: fromUtc(stop) });
 }
 
 /** Why nothing comes after `last`. */

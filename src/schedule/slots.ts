@@ -4,8 +4,8 @@ import { type Series, type Slot, slotAfter, slotAtOrBefore } from "./series.ts";
 import type { ScheduleSettings } from "./settings.ts";
 import type { Schedule } from "./turn.ts";
 
-/** Checks can be minutes apart, so an aligned slot outlives a short window by this much. */
-const ALIGNED_GRACE: Duration = 10n * MINUTE;
+/** Checks can be minutes apart, so a slot outlives a short window by this much. */
+const WINDOW_GRACE: Duration = 10n * MINUTE;
 
 /**
  * A new pipeline should not start with last month's run. Nor should the deletion of a calendar's entry, which
@@ -14,9 +14,12 @@ const ALIGNED_GRACE: Duration = 10n * MINUTE;
 const SHORT_GRACE: Duration = HOUR;
 
 export function tooLateFrom({ at, close }: Slot, settings: ScheduleSettings, isFirst: boolean): Instant {
-  const { catchUp, backlog, hasExceptUrl } = settings;
+  const { catchUp, duration, backlog, hasExceptUrl } = settings;
   if (catchUp !== undefined) return at + catchUp;
-  if (close !== undefined && (backlog === 1 || isFirst)) return max(close, at + ALIGNED_GRACE);
+  const isInBacklog = backlog > 1 && !isFirst;
+  if (isInBacklog && !hasExceptUrl) return END_OF_TIME;
+  if (duration !== undefined) return at + max(duration, WINDOW_GRACE);
+  if (close !== undefined && !isInBacklog) return max(close, at + WINDOW_GRACE);
   return isFirst || hasExceptUrl ? at + SHORT_GRACE : END_OF_TIME;
 }
 

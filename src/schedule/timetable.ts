@@ -15,13 +15,20 @@ export interface Timetable {
   readonly versionsToEmit: (previous: Instant | undefined, turn: Turn, now: Instant) => Promise<Yield>;
   /** The closed time that is in force at `from`, or that puts the next turn off, in words. */
   readonly heldBy: (previous: Instant | undefined, from: Instant) => string | undefined;
+  /** The open slot that closed time has taken from a check at `from`, in words. */
+  readonly lapsed: (previous: Instant | undefined, from: Instant) => string | undefined;
+  /** The slots in a range that closed time follows so soon that a check may come too late for them. */
+  readonly slotsAtRisk: (from: Instant, until: Instant) => Instant[];
   /** Why `schedule` gives no turn, when it gives none. */
   readonly whyNever: (previous: Instant | undefined, from: Instant) => string;
   readonly hints: (now: Instant) => Hint[];
 }
 
 /** None for a source that follows stock's rule. */
-async function buildSeries(settings: ScheduleSettings, closed: ClosedTime | undefined): Promise<Series[]> {
+export async function buildSeries(
+  settings: ScheduleSettings,
+  closed: ClosedTime | undefined,
+): Promise<Series[]> {
   const { cron, align } = settings;
   if (cron !== undefined)
     return (await import("./cron/cron.ts")).cronSeries(cron, settings, closed?.isDayOff ?? (() => false));
@@ -48,6 +55,8 @@ export async function buildTimetable(
         ? { versions: [versionForTurn(turn, now)], skipped: undefined }
         : (await import("./backlog.ts")).slotsDue({ settings, series, closed, schedule }, previous, turn),
     heldBy: (previous, from) => held?.heldBy(previous, from),
+    lapsed: (previous, from) => held?.lapsed(previous, from),
+    slotsAtRisk: (from, until) => held?.slotsAtRisk(from, until) ?? [],
     whyNever: (previous, from) => held?.endedBy(previous, from) ?? describeEnd(settings),
     hints: (now) => [...timerHints(settings, now, series), ...(closed?.hints(now) ?? [])],
   };

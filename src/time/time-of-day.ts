@@ -7,6 +7,8 @@ export interface ClockTime {
   readonly sinceMidnight: Duration;
   /** East of UTC, where one was typed. */
   readonly offset: Duration | undefined;
+  /** Whether it was typed with AM or PM. */
+  readonly hasHalf: boolean;
 }
 
 export const TIME_OF_DAY_FIX = 'Write a time such as "7:00 AM", "3pm" or "19:00".';
@@ -34,7 +36,8 @@ export function parseClockTime(typed: string): ClockTime | undefined {
   // Go takes an offset of up to 24 hours and 60 minutes.
   const offsetInRange = zone === undefined || /^(\D+|.([01]\d|2[0-4])(:?([0-5]\d|60))?)$/.test(zone);
   if (minute > 59 || second > 59 || sinceMidnight > DAY || !offsetInRange) return undefined;
-  return { sinceMidnight, offset: zone === undefined ? undefined : BigInt(offsetMinutes(zone)) * MINUTE };
+  const offset = zone === undefined ? undefined : BigInt(offsetMinutes(zone)) * MINUTE;
+  return { sinceMidnight, offset, hasHalf: half !== undefined };
 }
 
 /**
@@ -49,4 +52,10 @@ export function parseTimeOfDay(typed: string): ClockTime {
     throw new Failure('Windows open and close on whole minutes. Drop the seconds, as in "19:00".');
   }
   return { ...time, sinceMidnight: (time.sinceMidnight - (time.offset ?? 0n) + 2n * DAY) % DAY };
+}
+
+/** "09:30". A time of a later day is wrapped round. */
+export function formatTimeOfDay(sinceMidnight: Duration): string {
+  const minutes = Number((sinceMidnight % DAY) / MINUTE);
+  return [Math.floor(minutes / 60), minutes % 60].map((part) => String(part).padStart(2, "0")).join(":");
 }

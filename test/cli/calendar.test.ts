@@ -78,7 +78,8 @@ jobs:
       "code": 0,
       "stderr": "",
       "stdout": "hours (Europe/Berlin)
-      it is closed until 2027-03-27 00:00:00 +01:00 (Good Friday in DE-BE)
+      the rule is: open from 09:00 to 16:00 (7h), every day, in Europe/Berlin; closed on the holidays of DE-BE; except has 5 exceptions
+      closed time lasts until 2027-03-27 00:00:00 +01:00 (Good Friday in DE-BE)
       its first window opens in 3d19h
       Tue 2027-03-30 09:00:00 +02:00 to Tue 2027-03-30 12:00:00 +02:00  3h
       Tue 2027-03-30 14:00:00 +02:00 to Tue 2027-03-30 16:00:00 +02:00  2h
@@ -88,7 +89,7 @@ jobs:
       not taken into account: in test, ((params)), which may hold except_file or runway
 
     nightly (UTC)
-      with cron, it has no windows
+      with cron and no duration, it has no windows
     ",
     }
   `);
@@ -200,7 +201,12 @@ it("marks exactly the days of the times that it lists", async () => {
   await fc.assert(
     fc.asyncProperty(rules, zones, excepts, async (rule, location, except) => {
       const source = parseSource({ ...rule, location, except, start_after: "2027-03-28" });
-      const subject = { timer: {}, source, hidden: [], start: async () => fromMillis(Date.parse(FROM)) };
+      const subject = {
+        timer: { puts: [] },
+        source,
+        hidden: [],
+        start: async () => fromMillis(Date.parse(FROM)),
+      };
       const { times } = (await TIMES.show(subject, 70)).json;
       const days = new Set(times.map((time) => time.slice(0, 10)).filter((day) => day < "2027-05"));
       expect((await CALENDAR.show(subject, 2)).json.days).toEqual([...days]);

@@ -71,7 +71,7 @@ describe("gate: fail", () => {
 
   it("reads an offset in the window rightly where there is no location", async () => {
     const source = await sourceAt("2041-06-03T12:00:00+02:00", { start: "11:00 +0200", stop: "13:00 +0200" });
-    expect((await put(source, { gate: "fail" })).stderr).toContain("open until 2041-06-03 11:00:00 UTC");
+    expect((await put(source, { gate: "fail" })).stderr).toContain("open until 2041-06-03 13:00:00 +02:00");
   });
 
   it("never falls back to the host's clock, nor advises it", async () => {

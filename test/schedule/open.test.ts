@@ -11,19 +11,23 @@ const office = { start: "9am", stop: "4pm", days: "Mon-Thu" };
 const openTime = (source, extra?) => buildOpenTime(parseSource(source).schedule, extra);
 
 it.each([
-  [office, 8n, "outside the window of 09:00 to 16:00"],
+  [office, 8n, "the time is outside the window of 09:00 to 16:00"],
   [office, 9n, undefined],
-  [office, 4n * 24n + 9n, "outside days, which lacks Friday"],
-  [{ start: "10pm", stop: "6am", days: "Mon" }, 1n, "outside days, which lacks Sunday"],
+  [office, 4n * 24n + 9n, "Friday is not in days (Mon-Thu)"],
+  [
+    { start: "10pm", stop: "6am", days: "Mon" },
+    1n,
+    "the night's window begins on Sunday, which is not in days (Mon)",
+  ],
   [{ start: "10pm", stop: "6am", days: "Mon" }, 25n, undefined],
-  [{ start_after: "2027-02-01" }, 0n, "before start_after, 2027-02-01 00:00:00 UTC"],
-  [{ stop_after: "2027-01-03" }, 0n, "past stop_after, 2027-01-03 23:59:59 UTC"],
+  [{ start_after: "2027-02-01" }, 0n, "start_after (2027-02-01 00:00:00 UTC) has not come"],
+  [{ stop_after: "2027-01-03" }, 0n, "stop_after (2027-01-03 23:59:59 UTC) has passed"],
   [
     { except: { date: "Jan 4", reason: "stock\ntaking" } },
     9n,
-    "closed until 2027-01-05 00:00:00 UTC (stock taking)",
+    "closed time lasts until 2027-01-05 00:00:00 UTC (stock taking)",
   ],
-])("%j, %s hours into the week, is %s", async (source, hours, words) =>
+])("%j, %s hours into the week, is closed since %s", async (source, hours, words) =>
   expect((await openTime(source)).whyClosed(MONDAY + hours * HOUR)).toBe(words),
 );
 

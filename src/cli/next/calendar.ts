@@ -2,15 +2,16 @@
 import type { Zone } from "luxon";
 import type { ClosedTime } from "../../schedule/closed/closures.ts";
 import { buildClosedTime } from "../../schedule/closed/except.ts";
+import { buildOpenTime, type OpenTime } from "../../schedule/open.ts";
 import { buildTimetable } from "../../schedule/timetable.ts";
 import { type Schedule, type Turn, versionForTurn } from "../../schedule/turn.ts";
 import { type Day, dayOf, midnightOf, resolve } from "../../time/calendar.ts";
-import { END_OF_TIME, type Instant } from "../../time/instant.ts";
+import { END_OF_TIME, type Instant, min } from "../../time/instant.ts";
 import { formatRfc3339 } from "../../time/rfc3339.ts";
 import { listClosures } from "./closure-list.ts";
 import { drawMonths, formatDay, monthsFrom } from "./months.ts";
 import { endNote, TIMES, timingHints } from "./times.ts";
-import { formatWithWeekday, type Section, type Subject, type View } from "./view.ts";
+import { formatSpan, formatWithWeekday, type Section, type Subject, type View } from "./view.ts";
 
 interface Firings {
   readonly days: ReadonlySet<Day>;
@@ -20,10 +21,12 @@ interface Firings {
 }
 
 const FIRES = "*";
+const OPEN = "+";
 const CLOSED = "x";
 const PARTLY_CLOSED = "~";
 const LEGEND = [
   [FIRES, "fires"],
+  [OPEN, "a window is open, and nothing fires"],
   [CLOSED, "closed all day"],
   [PARTLY_CLOSED, "closed for part of the day"],
 ] as const;
@@ -62,6 +65,22 @@ function closedMark(closed: ClosedTime, start: Instant, end: Instant): string {
   return PARTLY_CLOSED;
 }
 
+/** The days that the windows of `duration` reach into, and the first of those windows in words. */
+function findWindows(
+  { next, settings: { zone } }: OpenTime,
+  from: Instant,
+  end: Instant,
+): { days: Set<Day>; lines: string[] } {
+  const days = new Set<Day>();
+  const first = next(from);
+  for (let span = first; span.kind === "open" && span.open < end; ) {
+    const lastDay = dayOf(zone, min(span.close, end) - 1n);
+    for (let day = dayOf(zone, span.open); day <= lastDay; day++) days.add(day);
+    span = next(startOfDay(lastDay + 1, zone));
+  }
+  return { days, lines: first.kind === "open" ? [`the first window is ${formatSpan(first, zone)}`] : [] };
+}
+
 async function show(subject: Subject, count: number): Promise<Section> {
   const settings = subject.source.schedule;
   const { zone } = settings;
@@ -76,11 +95,15 @@ async function show(subject: Subject, count: number): Promise<Section> {
   const { days, last, following } = findFirings(timetable.schedule, from, end, zone);
   const closures = closed.between(startOfDay(firstDay, zone), end);
 
+  const windows =
+    settings.duration === undefined ? undefined : findWindows(await buildOpenTime(settings), from, end);
+
   const used = new Set<string>();
   const grid = drawMonths(months, (day) => {
     if (day < today) return undefined;
+    const openMark = windows?.days.has(day) ? OPEN : "";
     const marks = [
-      days.has(day) ? FIRES : "",
+      days.has(day) ? FIRES : openMark,
       closedMark(closed, startOfDay(day, zone), startOfDay(day + 1, zone)),
     ];
     for (const mark of marks) used.add(mark);
@@ -92,9 +115,10 @@ async function show(subject: Subject, count: number): Promise<Section> {
   const outlook = first === undefined ? [] : [`the first run is on ${formatWithWeekday(first.at, zone)}`];
   const key = [legend.join("    "), ...reasons].filter((line) => line !== "");
   return {
-    lines: [...grid, "", ...key, ...(key.length > 0 ? [""] : []), ...outlook],
+    lines: [...grid, "", ...key, ...(key.length > 0 ? [""] : []), ...outlook, ...(windows?.lines ?? [])],
     json: {
       days: [...days].map(formatDay),
+      ...(windows && { open: [...windows.days].map(formatDay) }),
       closed: closures
         .filter(({ until }) => until > from)
         .map((closure) => ({
@@ -104,7 +128,7 @@ async function show(subject: Subject, count: number): Promise<Section> {
         })),
     },
     notes: following === undefined ? [endNote(timetable, last, from, "the marked days")] : [],
-    hints: timingHints(subject, timetable, from),
+    hints: await timingHints(subject, timetable, from, end),
   };
 }
 

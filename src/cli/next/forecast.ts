@@ -47,7 +47,7 @@ export async function forecastTimer(
 ): Promise<Forecast> {
   const { name } = timer;
   const misplaced = misplacedKeyHints(timer);
-  const variables = variablesBehind(timer, view.keys);
+  const variables = variablesBehind(timer, view.keys(timer.source));
   if (variables.length > 0) {
     const notes = [`cannot know its ${view.noun}: they depend on ${listVariables(variables)}`];
     const advice = renderAdvice(variables);
@@ -61,7 +61,8 @@ export async function forecastTimer(
       "warning",
       `${name}: a variable hides its servers, so the time comes from the default list. --from needs none.`,
     );
-  const source = parseSource(visible);
+  const parsed = parseSource(visible);
+  const source = view.isForGates ? { ...parsed, schedule: parsed.gateSchedule } : parsed;
   // A fault in the source's own list should show now, and not at the first check.
   const listWarnings =
     source.clock.list && !measures ? trustOf(source.clock, source.quorumName).warnings : [];

@@ -1,18 +1,23 @@
 // Plain `next`: a timer's coming versions.
 
 import * as z from "zod/mini";
-import { columns } from "../../input/words.ts";
+import { columns, listed } from "../../input/words.ts";
+import { isGate } from "../../pipeline/puts.ts";
 import type { Timer } from "../../pipeline/timers.ts";
 import { keysDeciding } from "../../resource/source.ts";
+import { gateHints } from "../../schedule/hints/gate.ts";
+import type { Hint } from "../../schedule/hints/hint.ts";
+import { buildOpenTime } from "../../schedule/open.ts";
 import { buildTimetable, type Timetable } from "../../schedule/timetable.ts";
 import { comingVersions, type Schedule } from "../../schedule/turn.ts";
 import { UTC } from "../../time/calendar.ts";
 import { durationSchema, formatDistance, formatDuration } from "../../time/duration.ts";
-import { type Instant, MINUTE, max } from "../../time/instant.ts";
+import { DAY, type Instant, MINUTE, max } from "../../time/instant.ts";
 import { formatForPeople, formatRfc3339 } from "../../time/rfc3339.ts";
 import { formatWithWeekday, type Section, type Subject, type View } from "./view.ts";
 
 const TURNS_TRIED = 20;
+const MAX_SLOTS_NAMED = 3;
 
 /** Why no version follows `last`, the end of what is `shown`, or why none comes at all. */
 export function endNote(
@@ -48,12 +53,45 @@ function checkEveryHints({ checkEvery }: Timer, schedule: Schedule, from: Instan
   ];
 }
 
-export function timingHints({ timer, hidden }: Subject, timetable: Timetable, from: Instant): string[] {
+/** Looks a year ahead, or as far as `lastShown`. */
+function lapseHints(
+  { source, hidden }: Subject,
+  timetable: Timetable,
+  from: Instant,
+  lastShown: Instant,
+): string[] {
+  if (source.punctual !== undefined || hidden.includes("punctual")) return [];
+  const slots = timetable.slotsAtRisk(from, max(from + 366n * DAY, lastShown));
+  if (slots.length === 0) return [];
+  const names = slots.slice(0, MAX_SLOTS_NAMED).map((slot) => formatForPeople(slot, source.schedule.zone));
+  if (slots.length > names.length) names.push(`${slots.length - names.length} more`);
+  return [
+    `the ${slots.length > 1 ? "slots" : "slot"} of ${listed(names)} can lapse, since checks come 61 to 87 s apart, and closed time begins sooner than that. Add punctual: true, or move the slot earlier.`,
+  ];
+}
+
+/** What the gates on the timer would be told. */
+async function hintsForGates({ timer, source: { gateSchedule } }: Subject, from: Instant): Promise<Hint[]> {
+  const hasWindows = gateSchedule.cron === undefined || gateSchedule.duration !== undefined;
+  return hasWindows && timer.puts.some(isGate) ? gateHints(await buildOpenTime(gateSchedule), from) : [];
+}
+
+export async function timingHints(
+  subject: Subject,
+  timetable: Timetable,
+  from: Instant,
+  lastShown = from,
+): Promise<string[]> {
+  const { timer, hidden } = subject;
   // A hidden backlog may be the very one that a hint asks for.
-  const hints = timetable
-    .hints(from)
-    .filter(({ code }) => !(code === "needs-backlog" && hidden.includes("backlog")));
-  return [...checkEveryHints(timer, timetable.schedule, from), ...hints.map(({ text }) => text)];
+  const hints = [...timetable.hints(from), ...(await hintsForGates(subject, from))].filter(
+    ({ code }) => !(code === "needs-backlog" && hidden.includes("backlog")),
+  );
+  return [
+    ...checkEveryHints(timer, timetable.schedule, from),
+    ...new Set(hints.map(({ text }) => text)),
+    ...lapseHints(subject, timetable, from, lastShown),
+  ];
 }
 
 async function show(subject: Subject, count: number): Promise<Section> {
@@ -71,14 +109,14 @@ async function show(subject: Subject, count: number): Promise<Section> {
     lines: [...(held === undefined ? [] : [held]), ...columns(rows)],
     json: { times: times.map((time) => formatRfc3339(time, zone)) },
     notes: times.length < count ? [endNote(timetable, times.at(-1), from, "these")] : [],
-    hints: timingHints(subject, timetable, from),
+    hints: await timingHints(subject, timetable, from, times.at(-1)),
   };
 }
 
 export const TIMES: View = {
   noun: "times",
   // Unbroken checks leave no backlog.
-  keys: keysDeciding("windows", "slots", "runs").filter((key) => key !== "backlog"),
+  keys: () => keysDeciding("windows", "slots", "runs").filter((key) => key !== "backlog"),
   defaultCount: 5,
   emptyJson: { times: [] },
   show,

@@ -2,8 +2,9 @@
 import type { Zone } from "luxon";
 import type { Timer } from "../../pipeline/timers.ts";
 import type { Source } from "../../resource/source.ts";
+import type { Span } from "../../schedule/window.ts";
 import { type Day, dayOf, WEEKDAY_NAMES, weekdayOf } from "../../time/calendar.ts";
-import type { Instant } from "../../time/instant.ts";
+import { END_OF_TIME, type Instant } from "../../time/instant.ts";
 import { formatForPeople } from "../../time/rfc3339.ts";
 
 /** A timer whose variables hide nothing that the view shows. */
@@ -30,7 +31,9 @@ export interface View {
   /** What it shows, as in "cannot know its times". */
   readonly noun: string;
   /** The keys of a source on which that depends. */
-  readonly keys: readonly string[];
+  readonly keys: (source: unknown) => readonly string[];
+  /** Whether it reads the source as a gate does. */
+  readonly isForGates?: boolean;
   readonly defaultCount: number;
   readonly emptyJson: object;
   readonly show: (subject: Subject, count: number) => Promise<Section>;
@@ -43,4 +46,11 @@ export function shortWeekday(day: Day): string {
 /** "Mon 2027-01-04 08:41:07 +01:00". */
 export function formatWithWeekday(instant: Instant, zone: Zone): string {
   return `${shortWeekday(dayOf(zone, instant))} ${formatForPeople(instant, zone)}`;
+}
+
+export function formatSpan({ open, close }: Span, zone: Zone): string {
+  return (
+    formatWithWeekday(open, zone) +
+    (close < END_OF_TIME ? ` to ${formatWithWeekday(close, zone)}` : ", with no end")
+  );
 }

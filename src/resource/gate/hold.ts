@@ -58,13 +58,14 @@ async function judgeOnce(look: Look, waiter: Waiter): Promise<Ruled> {
 
 /** Returns only if the build may go on. */
 export async function passGate(
-  source: Source,
+  given: Source,
   params: GateParams,
   folder: string,
   worker = THIS_WORKER,
 ): Promise<Passage> {
+  const source = { ...given, schedule: given.gateSchedule };
   const override = dropPlaceholder(params.override, (text) => worker.log("warning", text));
-  const look = await prepareGate(source, { ...params, override }, folder);
+  const look = await prepareGate(source, { ...params, override }, folder, worker);
   const waiter = waiterFor(source, override === undefined ? verifiedTime : overrideTime, "gate", worker);
   const { reading, ruling } = await (params.gate === "wait" ? waitOut : judgeOnce)(look, waiter);
   if (ruling.kind === "open") {

@@ -7,7 +7,7 @@ import { lettersAndDigits, quote } from "../../input/words.ts";
 import type { ScheduleSettings } from "../../schedule/settings.ts";
 import { UTC } from "../../time/calendar.ts";
 import type { Request } from "../request.ts";
-import { SOURCE_KEYS } from "../source.ts";
+import { DURATION_NEEDS_SLOTS, SOURCE_KEYS } from "../source.ts";
 import { GATE_FIELDS, GATE_FIX, MODES } from "./params.ts";
 
 type Typed = Readonly<Record<string, unknown>>;
@@ -88,8 +88,16 @@ function refuseStrays(section: string, typed: Typed, names: readonly string[]): 
 }
 
 /** Refuses what a timer must accept, as stock does, but would open a gate at the wrong time. */
-export function guardGateSource(typed: Typed, { zone, days, start, stop }: ScheduleSettings): void {
+export function guardGateSource(typed: Typed, { zone, days, start, stop, duration }: ScheduleSettings): void {
   refuseStrays("source", typed, SOURCE_KEYS);
+  const durationKey = keyAmong(typed, ["duration"]);
+  if (durationKey !== undefined && duration === undefined) {
+    const fix =
+      typed[durationKey] === null
+        ? "Give it a value, or leave it out."
+        : `Here it would be ignored: ${DURATION_NEEDS_SLOTS}`;
+    throw new Failure(complaint("duration", typed[durationKey], fix));
+  }
   const daysKey = keyAmong(typed, ["days"]);
   if (daysKey !== undefined && days === undefined)
     throw new Failure(

@@ -31,14 +31,14 @@ function obstacle({ openTime, zone, runway }: Gate, reading: Reading): string {
   if (span.kind === "never" || span.open > reading.earliest) {
     const why = openTime.whyClosed(reading.earliest);
     return span.kind === "open" && span.open <= reading.latest
-      ? `${doubt}, so it may still be ${why}`
-      : `it is ${why}`;
+      ? `${doubt}, and it may still be that ${why}`
+      : `${why}`;
   }
   const needs = [
     ...(runway > 0n ? [`the runway is ${formatDuration(runway)}`] : []),
     ...(reading.earliest + runway < span.close ? [doubt] : []),
   ];
-  return `${needs.join(", ")}, and from ${formatForPeople(span.close, zone)} it is ${openTime.whyClosed(span.close)}`;
+  return `${needs.join(", ")}, and from ${formatForPeople(span.close, zone)} on, ${openTime.whyClosed(span.close)}`;
 }
 
 function judgeOpenTime(gate: Gate, reading: Reading): Ruling {

@@ -38,6 +38,8 @@ export interface ClosedTime {
   readonly next: (instant: Instant) => Closure | undefined;
   /** Every closure that has a part in the range, in order of their starts. They may overlap. */
   readonly between: (from: Instant, until: Instant) => Closure[];
+  /** Every dated closure that ends after `instant`, and the next of each that recurs. */
+  readonly coming: (instant: Instant) => Closure[];
   /** The last of the dated closures that follow `closure` without a gap, or else `closure` itself. */
   readonly lastAdjoining: (closure: Closure) => Closure;
   readonly isDayOff: (day: Day) => boolean;
@@ -115,6 +117,10 @@ export function combineClosures(
         .filter((each) => each.until > from && each.from < until)
         .concat(recurringBetween(from, until))
         .sort((a, b) => ascending(a.from, b.from)),
+    coming: (instant) => [
+      ...dated.filter(({ until }) => until > instant),
+      ...recurring.flatMap((closures) => closures(instant) ?? []),
+    ],
     lastAdjoining: (closure) => {
       let last = closure;
       for (let each = nextDated(last.until); holds(each, last.until); each = nextDated(last.until))

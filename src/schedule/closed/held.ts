@@ -3,6 +3,7 @@ import { END_OF_TIME, type Instant, min } from "../../time/instant.ts";
 import type { ScheduleSettings } from "../settings.ts";
 import type { Schedule, Turn } from "../turn.ts";
 import { type ClosedTime, describeClosure } from "./closures.ts";
+import { describeLapse, findSlotsAtRisk } from "./lapse.ts";
 import { type Candidate, type Search, skipClosedTime } from "./search.ts";
 
 // A timetable loads all that it needs of closed time as one bundle, from here.
@@ -13,6 +14,8 @@ export interface Held {
   readonly schedule: Schedule;
   /** The closed time that is in force at `from`, or that puts the next turn off. */
   readonly heldBy: (previous: Instant | undefined, from: Instant) => string | undefined;
+  readonly lapsed: (previous: Instant | undefined, from: Instant) => string | undefined;
+  readonly slotsAtRisk: (from: Instant, until: Instant) => Instant[];
   /** Why closed time leaves no turn, if it is to blame. */
   readonly endedBy: (previous: Instant | undefined, from: Instant) => string | undefined;
 }
@@ -58,6 +61,13 @@ export function holdSchedule(
         next && next.from <= from ? next : search(previous, from).passed.find(({ until }) => until > from);
       return closure && describeClosure(closure, from, zone);
     },
+    lapsed: (previous, from) => {
+      const turn = previous === undefined && initialVersion ? undefined : plain(previous, from);
+      return turn?.kind === "slot" && turn.slot < from
+        ? describeLapse(turn.slot, from, closed, zone)
+        : undefined;
+    },
+    slotsAtRisk: (from, until) => findSlotsAtRisk(plain, closed, from, until),
     endedBy: (previous, from) => {
       const { passed, gaveUp } = search(previous, from);
       const last = passed.at(-1);
