@@ -4,7 +4,7 @@ import { printable } from "../input/words.ts";
 
 type Label =
   | "time"
-  | "read"
+  | "url"
   | "new"
   | "held"
   | "next"

@@ -1,7 +1,9 @@
 // The machine that a step runs on. A step is handed it, so the simulation runs the same step on one of its own.
+import type { Zone } from "luxon";
 import { log } from "../output/log.ts";
 import { hostNow, type Now, sleep } from "../time/host.ts";
 import type { Duration } from "../time/instant.ts";
+import type { Calendars } from "./except-url/calendars.ts";
 import type { Servers } from "./servers.ts";
 import type { Source } from "./source.ts";
 
@@ -11,6 +13,8 @@ export interface Worker {
   readonly sleep: (ticks: Duration) => Promise<void>;
   readonly log: typeof log;
   readonly servers: (source: Source) => Promise<Servers>;
+  /** Those of `except_url`, read in `zone`. */
+  readonly calendars: (source: Source, zone: Zone) => Promise<Calendars>;
 }
 
 export const THIS_WORKER: Worker = {
@@ -19,4 +23,5 @@ export const THIS_WORKER: Worker = {
   log,
   // The network code is loaded only now, since most runs never need it.
   servers: async (source) => (await import("./servers.ts")).realServers(source),
+  calendars: async (source, zone) => (await import("./except-url/calendars.ts")).webCalendars(source, zone),
 };
