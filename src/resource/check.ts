@@ -1,6 +1,6 @@
 import type { Zone } from "luxon";
 import { advance, type Reading, SKEW_LIMIT } from "../clock/reading.ts";
-import { buildTimetable, type Timetable } from "../schedule/timetable.ts";
+import type { Timetable } from "../schedule/timetable.ts";
 import type { Turn } from "../schedule/turn.ts";
 import { formatDistance, formatDuration } from "../time/duration.ts";
 import { type Duration, floorDiv, type Instant, SECOND } from "../time/instant.ts";
@@ -8,6 +8,7 @@ import { formatForPeople, formatRfc3339 } from "../time/rfc3339.ts";
 import { withDefaults } from "../trust/settings.ts";
 import { logTime } from "./fresh-time.ts";
 import { readMemory, writeMemory } from "./memory-file.ts";
+import { type Planner, plannerFor } from "./planner.ts";
 import { type PrivateFiles, TEMPORARY_FILES } from "./private-files.ts";
 import type { Request } from "./request.ts";
 import type { Source } from "./source.ts";
@@ -19,21 +20,22 @@ function whenIs({ at }: Turn, { estimate }: Reading, zone: Zone): string {
   return `${formatForPeople(at, zone)}, ${at > estimate ? formatDistance(at - estimate) : "at the next check"}`;
 }
 
-function watcherFor(source: Source, worker: Worker, files: PrivateFiles): Watcher {
+function watcherFor(source: Source, { decide, nap }: Planner, worker: Worker, files: PrivateFiles): Watcher {
   const settings = withDefaults(source.clock);
   const { zone } = source.schedule;
-  const { now, sleep, log } = worker;
+  const { now, log } = worker;
   return {
     now,
-    sleep,
+    decide,
+    nap,
     recall: () => readMemory(settings, files),
     remember: (memory) => writeMemory(settings, memory, files),
     servers: () => worker.servers(source),
-    report: ({ reading, isCached, decision: { turn } }, nap) => {
+    report: ({ reading, isCached, decision: { turn } }, ticks) => {
       logTime(reading, zone, { isCached, worker });
-      if (nap === undefined || turn === undefined) return;
+      if (ticks === undefined || turn === undefined) return;
       const when = whenIs(turn, advance(reading, now().tick), zone);
-      log("next", `${when}; punctual, so this check sleeps for ${formatDuration(nap)} and measures again`);
+      log("next", `${when}; punctual, so this check sleeps for ${formatDuration(ticks)} and measures again`);
     },
   };
 }
@@ -81,9 +83,9 @@ export async function check(
 ): Promise<Version["fields"][]> {
   const { zone } = source.schedule;
   const { log } = worker;
-  const timetable = await buildTimetable(source.schedule);
-  const rule = { ...source, schedule: timetable.schedule, previous: previous?.instant };
-  const { reading, decision } = await watch(rule, watcherFor(source, worker, files));
+  const planner = await plannerFor(source, previous?.instant, worker, files);
+  const { reading, decision } = await watch(source, watcherFor(source, planner, worker, files));
+  const timetable = planner.settle();
 
   let now = advance(reading, worker.now().tick);
   const versions = previous ? [previous] : [];
@@ -91,7 +93,7 @@ export async function check(
     const wait = decision.turn.at - now.earliest;
     now = await waitUntilVouched(decision.turn.at, reading, worker);
     const { versions: instants, skipped } = await timetable.versionsToEmit(
-      rule.previous,
+      previous?.instant,
       decision.turn,
       now.estimate,
     );
@@ -100,6 +102,7 @@ export async function check(
     if (skipped) log("hint", skipped);
     versions.push(...fresh);
   }
+  planner.keep(versions.at(-1)?.instant, now);
   logNext(timetable, versions.at(-1)?.instant, now, zone, worker);
   if (decision.kind === "uncertain") {
     log(

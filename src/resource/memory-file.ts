@@ -1,11 +1,12 @@
 // The private file in which one check leaves its memory for the next.
 import * as z from "zod/mini";
 import type { Memory } from "../clock/memory.ts";
+import type { Schema } from "../input/schema.ts";
 import type { ClockSettings } from "../trust/settings.ts";
 import { type PrivateFiles, TEMPORARY_FILES } from "./private-files.ts";
 
 /** One transform, where a pipe of a string and a pattern would cost every check a millisecond. */
-const integer = z.transform((text: unknown, { issues }) => {
+export const integer = z.transform((text: unknown, { issues }) => {
   if (typeof text === "string" && /^-?\d{1,20}$/.test(text)) return BigInt(text);
   issues.push({ code: "custom", input: text });
   return z.NEVER;
@@ -43,9 +44,22 @@ function parseIfJson(text: string | undefined): unknown {
   }
 }
 
+/** Nothing if the file is missing or damaged. */
+export function readStored<T>(schema: Schema<T>, name: string, files: PrivateFiles): T | undefined {
+  return z.safeParse(schema, parseIfJson(files.read(name))).data;
+}
+
+/** Numbers are stored as text, which `integer` reads. */
+export function writeStored(stored: object, name: string, files: PrivateFiles): void {
+  const text = JSON.stringify(stored, (_, value: unknown) =>
+    typeof value === "bigint" || typeof value === "number" ? String(value) : value,
+  );
+  files.write(name, text);
+}
+
 export function readMemory(settings: ClockSettings, files = TEMPORARY_FILES): Memory | undefined {
   const key = keyFor(settings, files);
-  const { data } = z.safeParse(memorySchema, parseIfJson(files.read(nameFor(key))));
+  const data = readStored(memorySchema, nameFor(key), files);
   if (data?.key !== key) return undefined;
   const { earliest = 0n, estimate = 0n, latest = 0n } = data.reading ?? {};
   const isSound = earliest <= estimate && estimate <= latest && (data.outage?.probes ?? 0) >= 0;
@@ -54,8 +68,5 @@ export function readMemory(settings: ClockSettings, files = TEMPORARY_FILES): Me
 
 export function writeMemory(settings: ClockSettings, memory: Memory, files = TEMPORARY_FILES): void {
   const key = keyFor(settings, files);
-  const text = JSON.stringify({ ...memory, key }, (_, value: unknown) =>
-    typeof value === "bigint" || typeof value === "number" ? String(value) : value,
-  );
-  files.write(nameFor(key), text);
+  writeStored({ ...memory, key }, nameFor(key), files);
 }

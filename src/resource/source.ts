@@ -20,6 +20,8 @@ import { type Defaults, ROUGHTIME_FIELDS, readDefaults, SYSTEM_DEFAULTS } from "
 import { type Feed, parseCaCerts, parseExceptUrl } from "./except-url/keys.ts";
 
 export interface Source {
+  /** As it came, secrets and all. */
+  readonly typed: Readonly<Record<string, unknown>>;
   readonly schedule: ScheduleSettings;
   /** What a gate goes by. Without a `location` it reads days and dates in the offset of `start`, where stock uses UTC. */
   readonly gateSchedule: ScheduleSettings;
@@ -121,6 +123,7 @@ export function parseSource(typed: Record<string, unknown>, defaults: Defaults =
     );
   }
   return {
+    typed,
     schedule,
     gateSchedule: (namesZone ? undefined : resolveInOffset(keys)) ?? schedule,
     exceptUrl: keys.except_url === undefined ? undefined : parseExceptUrl(keys.except_url),

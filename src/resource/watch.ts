@@ -18,9 +18,9 @@ import {
   readHost,
   tickVouchingFor,
 } from "../clock/reading.ts";
-import type { Schedule } from "../schedule/turn.ts";
 import type { Duration, Instant } from "../time/instant.ts";
-import { type Decision, decide, napBefore } from "./edge.ts";
+import { type Decision, napBefore } from "./edge.ts";
+import type { Planner } from "./planner.ts";
 import type { Servers } from "./servers.ts";
 import type { Source } from "./source.ts";
 import type { Worker } from "./worker.ts";
@@ -29,7 +29,7 @@ import type { Worker } from "./worker.ts";
 const MAX_NAPS = 5;
 
 /** What watching needs of the machine, for one source. */
-export interface Watcher extends Pick<Worker, "now" | "sleep"> {
+export interface Watcher extends Pick<Worker, "now">, Pick<Planner, "decide" | "nap"> {
   readonly recall: () => Memory | undefined;
   readonly remember: (memory: Memory) => void;
   readonly servers: () => Promise<Servers>;
@@ -37,10 +37,7 @@ export interface Watcher extends Pick<Worker, "now" | "sleep"> {
   readonly report: (assessment: Assessment, nap: Duration | undefined) => void;
 }
 
-export interface Watch extends Pick<Source, "cache" | "fallback" | "punctual"> {
-  readonly schedule: Schedule;
-  readonly previous: Instant | undefined;
-}
+type Watch = Pick<Source, "cache" | "fallback" | "punctual">;
 
 export interface Assessment {
   readonly reading: Reading;
@@ -48,9 +45,8 @@ export interface Assessment {
   readonly decision: Decision;
 }
 
-function judge({ schedule, previous, punctual }: Watch, reading: Reading, { now }: Watcher): Assessment {
-  const decision = decide(schedule, previous, advance(reading, now().tick), punctual);
-  return { reading, isCached: false, decision };
+async function judge(reading: Reading, { decide }: Watcher): Promise<Assessment> {
+  return { reading, isCached: false, decision: await decide(reading) };
 }
 
 function doubtFromMark({ mark }: Memory, { now }: Watcher): Doubt | undefined {
@@ -60,7 +56,7 @@ function doubtFromMark({ mark }: Memory, { now }: Watcher): Doubt | undefined {
 /** Memory and probes can only say that nothing is due. Every new version rests on a full, fresh measurement. */
 async function assess(rule: Watch, memory: Memory, worker: Watcher): Promise<Assessment> {
   const cached = cachedReading(memory, rule.cache, worker.now());
-  const byCache = cached && judge(rule, cached, worker);
+  const byCache = cached && (await judge(cached, worker));
   if (byCache?.decision.kind === "idle") return { ...byCache, isCached: true };
 
   const servers = await worker.servers();
@@ -71,7 +67,7 @@ async function assess(rule: Watch, memory: Memory, worker: Watcher): Promise<Ass
     const isForFallback = probed?.isPromising === false;
     const after = afterMeasuring(known, verdict, { taken, ended: worker.now().tick, isForFallback });
     worker.remember(after);
-    return judge(rule, servers.readingFrom(verdict, doubtFromMark(after, worker)), worker);
+    return judge(servers.readingFrom(verdict, doubtFromMark(after, worker)), worker);
   };
   const outage = outageToProbe(memory, worker.now().tick);
   if (outage === undefined) return measure(memory);
@@ -80,7 +76,7 @@ async function assess(rule: Watch, memory: Memory, worker: Watcher): Promise<Ass
   const known = afterProbing(memory, outage, probed);
   if (probed.isPromising) return measure(known, probed);
 
-  const byHost = judge(rule, readHost(worker.now()), worker);
+  const byHost = await judge(readHost(worker.now()), worker);
   const isDue = byHost.decision.kind !== "idle";
   const earlier = doubtFromMark(known, worker) ?? (isDue && outage.barsFallback ? CONTRADICTION : undefined);
   if (isDue && rule.fallback === "host" && !probed.doubt && !earlier) return measure(known, probed);
@@ -106,7 +102,7 @@ export async function watch(rule: Watch, worker: Watcher): Promise<Assessment> {
       : undefined;
     worker.report(assessment, nap);
     if (nap === undefined) return assessment;
-    await worker.sleep(nap);
+    await worker.nap(nap, reading);
   }
 }
 
