@@ -109,8 +109,10 @@ function react(before: Measurement, event: Event, now: Now): [Measurement, Actio
   const heard = { ...before, inquiries, tally, woke: event.kind === "woke" ? now.tick : before.woke };
   const doubt = findDoubt(tally, now);
 
+  // Requests that fall due at the last wake are never sent, so they are no part of the verdict.
+  const judged = event.kind === "woke" ? { ...heard, inquiries: before.inquiries } : heard;
   // The first wake starts the asking, however short the deadline.
-  const result = inquiries.length > 0 ? reachVerdict(heard, doubt, now) : undefined;
+  const result = inquiries.length > 0 ? reachVerdict(judged, doubt, now) : undefined;
   if (result !== undefined) return [heard, [{ kind: "finish", result }]];
 
   const more = Math.max(0, howManyToAsk(heard, doubt) - inquiries.length);

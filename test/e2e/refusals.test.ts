@@ -124,7 +124,8 @@ it("tells someone behind a firewall what to open, and what else they can do", as
 
 it("leads with the cause that was seen, and gives no advice on UDP for a server without it", async () => {
   const adviceOn = async ({ entry }) => {
-    const source = { roughtime_timeout: "2s", roughtime_servers: [entry] };
+    const listed = entry.protocol === "udp" ? { ...entry, version: 1 } : entry;
+    const source = { roughtime_timeout: "2s", roughtime_servers: [listed] };
     return (await run("check", { source })).stderr.split("What to try:\n")[1];
   };
   const [closed, impostor, tcp] = await Promise.all(
