@@ -1,12 +1,15 @@
-// npm run bench [-- steps | stamp | serve]. It reads /proc, so it needs Linux.
+// npm run bench [-- steps | calendars | stamp | serve]. It reads /proc, so it needs Linux.
 import { mkdtempSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
+import { benchCalendars } from "./calendars.ts";
 import { benchServe } from "./serve.ts";
 import { benchStamp } from "./stamp.ts";
 import { benchSteps } from "./steps.ts";
 
-const PARTS = new Map(Object.entries({ steps: benchSteps, stamp: benchStamp, serve: benchServe }));
+const PARTS = new Map(
+  Object.entries({ steps: benchSteps, calendars: benchCalendars, stamp: benchStamp, serve: benchServe }),
+);
 const scratch = mkdtempSync(join(tmpdir(), "roughtime-bench-"));
 
 try {

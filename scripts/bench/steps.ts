@@ -1,48 +1,11 @@
-// Whole processes, interleaved, against an empty script that is started the same way.
+// What each step costs, with and without the network.
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { columns } from "../../src/input/words.ts";
 import { type LoopbackServer, startLoopbackServer } from "../loopback.ts";
-import { judged, median, millisOf, peakOf, type Run, runOf } from "./measure.ts";
+import { bareCase, type Case, compare } from "./compare.ts";
+import { judged, millisOf, type Run, runOf } from "./measure.ts";
 
-const ROUNDS = 101;
-const MAX_MEGABYTES = 70;
 const WITH_HOLIDAYS = { limit: 4, maxMegabytes: 90 };
-
-interface Case {
-  readonly name: string;
-  readonly run: Run;
-  /** The wait for servers that the case cannot avoid, in ms. */
-  readonly network?: number;
-  /** The most that it may take, at the median, as a multiple of bare + `network`. */
-  readonly limit?: number;
-  readonly maxMegabytes?: number;
-}
-
-/** Prints a table of the cases, the first of which is bare. */
-async function compare(cases: readonly Case[], scratch: string): Promise<void> {
-  const samples = cases.map((): number[] => []);
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const [index, { run }] of cases.entries()) samples[index].push(await millisOf(run));
-  }
-  const rows = [["case", "median", "ratio", "to", "limit", "peak memory"]];
-  for (const [index, { name, run, network = 0, limit, maxMegabytes = MAX_MEGABYTES }] of cases.entries()) {
-    // Each run is set against the bare one of its own round, since a machine's speed wanders.
-    const ratio = median(samples[index].map((millis, round) => millis / (samples[0][round] + network)));
-    const peak = await peakOf(run, scratch);
-    rows.push([
-      name,
-      `${median(samples[index]).toFixed(1)} ms`,
-      ratio.toFixed(2),
-      network === 0 ? "bare" : `bare + ${network} ms`,
-      limit === undefined ? "" : `${limit} ${judged(ratio <= limit)}`,
-      `${peak.toFixed(0)} MB ${judged(peak <= maxMegabytes)}`,
-    ]);
-  }
-  console.log(columns(rows).join("\n"));
-}
 
 export async function benchSteps(scratch: string): Promise<void> {
   const away = (delayMs: number): Promise<LoopbackServer> => startLoopbackServer({ delayMs });
@@ -62,8 +25,7 @@ export async function benchSteps(scratch: string): Promise<void> {
   const lastWorkingDay = { cron: "0 9 LW * *", except_holidays: "GB-ENG" };
   const fresh = (servers: readonly object[]): Run =>
     step("check", { ...daily, roughtime_cache: "0s", roughtime_servers: servers });
-  const bare = { name: "bare", run: { ...step("check", daily), command: join(scratch, "bare") } };
-  writeFileSync(bare.run.command, "#!/usr/bin/env node\n", { mode: 0o755 });
+  const bare = bareCase(step("check", daily), scratch);
 
   const requests = (): number => three.reduce((sum, server) => sum + server.requests(), 0);
   await millisOf(step("check", daily));
