@@ -21,10 +21,9 @@ import type { Worker } from "./worker.ts";
 export interface Servers {
   readonly measure: (plan?: Plan) => Promise<Verdict>;
   readonly probe: (outage: Outage, contacts: readonly Contact[]) => Promise<Probed>;
-  /**
-   * The agreed time, or the host's where the fallback applies. Otherwise it throws the refusal.
-   * `earlier` is a doubt that an earlier measurement left behind.
-   */
+  /** Throws the refusal, unless the host's clock may stand in. `earlier` is a doubt from an earlier measurement. */
+  readonly requireFallback: (verdict: Refusal, earlier: Doubt | undefined) => void;
+  /** The agreed time, or the host's where the fallback applies. Otherwise it throws the refusal. */
   readonly readingFrom: (verdict: Verdict, earlier?: Doubt) => Reading;
   /** The same, for a step to which the fallback never applies. */
   readonly verifiedReadingFrom: (verdict: Verdict) => Reading;
@@ -96,14 +95,17 @@ export function serversFor(source: Source, network: Network): Servers {
     return verdict.reading;
   };
 
-  const readingFrom = (verdict: Verdict, earlier?: Doubt): Reading => {
-    if (verdict.kind === "agreed") return verifiedReadingFrom(verdict);
+  const requireFallback = (verdict: Refusal, earlier: Doubt | undefined): void => {
     const doubt = verdict.doubt ?? earlier;
     if (source.fallback === "fail") throw doubt ? refusal(verdict) : refusal(verdict, FALLBACK_OFFER);
-    if (doubt) {
-      const why = describeDoubt(doubt, verdict.doubt === undefined);
-      throw refusal(verdict, `roughtime_fallback: host does not apply, because ${why}.`);
-    }
+    if (doubt === undefined) return;
+    const why = describeDoubt(doubt, verdict.doubt === undefined);
+    throw refusal(verdict, `roughtime_fallback: host does not apply, because ${why}.`);
+  };
+
+  const readingFrom = (verdict: Verdict, earlier?: Doubt): Reading => {
+    if (verdict.kind === "agreed") return verifiedReadingFrom(verdict);
+    requireFallback(verdict, earlier);
     network.log(
       "warning",
       `using the host's clock, unverified (roughtime_fallback: host), because there is ${refusal(verdict).message}`,
@@ -114,6 +116,7 @@ export function serversFor(source: Source, network: Network): Servers {
   return {
     measure: (plan) => network.drive(measurement(trust, plan), options),
     probe: (outage, contacts) => network.drive(probe(trust, outage, contacts), options),
+    requireFallback,
     readingFrom,
     verifiedReadingFrom,
   };

@@ -37,7 +37,7 @@ export interface Watcher extends Pick<Worker, "now">, Pick<Planner, "decide" | "
   readonly report: (assessment: Assessment, nap: Duration | undefined) => void;
 }
 
-type Watch = Pick<Source, "cache" | "fallback" | "punctual">;
+type Watch = Pick<Source, "cache" | "punctual">;
 
 export interface Assessment {
   readonly reading: Reading;
@@ -74,14 +74,14 @@ async function assess(rule: Watch, memory: Memory, worker: Watcher): Promise<Ass
 
   const probed = await servers.probe(outage, memory.contacts);
   const known = afterProbing(memory, outage, probed);
+  worker.remember(known);
   if (probed.isPromising) return measure(known, probed);
 
+  servers.requireFallback(probed, doubtFromMark(known, worker));
   const byHost = await judge(readHost(worker.now()), worker);
-  const isDue = byHost.decision.kind !== "idle";
-  const earlier = doubtFromMark(known, worker) ?? (isDue && outage.barsFallback ? CONTRADICTION : undefined);
-  if (isDue && rule.fallback === "host" && !probed.doubt && !earlier) return measure(known, probed);
-  worker.remember(known);
-  return { ...byHost, reading: servers.readingFrom(probed, earlier) };
+  if (byHost.decision.kind === "idle") return { ...byHost, reading: servers.readingFrom(probed) };
+  if (outage.barsFallback) servers.requireFallback(probed, CONTRADICTION);
+  return measure(known, probed);
 }
 
 /** Gives the assessment that stands. With `punctual`, it sleeps toward a turn that is near, and assesses again. */

@@ -1,5 +1,7 @@
 // What a check does with its memory: the cache, an outage, the fallback and naps.
 import { describe, expect, it } from "vitest";
+import { advance } from "../../src/clock/reading.ts";
+import { decide } from "../../src/resource/edge.ts";
 import { serversFor } from "../../src/resource/servers.ts";
 import { parseSource } from "../../src/resource/source.ts";
 import { waitUntilVouched, watch } from "../../src/resource/watch.ts";
@@ -12,7 +14,7 @@ const [MINUTE, HOUR] = [60_000, 3_600_000];
 function timer(servers, keys = {}) {
   const world = stage(servers);
   const source = parseSource({ roughtime_servers: world.entries, ...keys });
-  let steps = [];
+  let [steps, turn] = [[], undefined];
   const drive = async (start) => {
     const { result, sent } = world.play(start);
     steps.push(`${result.reason === "outage" ? "probe" : "measure"} ${sent.length}`);
@@ -20,7 +22,8 @@ function timer(servers, keys = {}) {
   };
   const worker = {
     now: world.now,
-    sleep: async (ticks) => {
+    decide: async (reading) => decide(() => turn, undefined, advance(reading, world.tick), source.punctual),
+    nap: async (ticks) => {
       steps.push(`nap ${Math.round(toMillis(ticks) / 1000)}`);
       world.tick += ticks;
       world.onWaking?.();
@@ -32,12 +35,14 @@ function timer(servers, keys = {}) {
   };
   const check = async (dueIn = YEAR) => {
     [steps, world.naps] = [[], []];
-    const turn = { at: EPOCH + world.tick + fromMillis(dueIn) };
-    const end = await watch({ ...source, schedule: () => turn }, worker).then(
+    turn = { at: EPOCH + world.tick + fromMillis(dueIn) };
+    const end = await watch(source, worker).then(
       ({ decision, isCached, reading }) =>
         `${decision.kind}${isCached ? " by cache" : ""}${reading.signers.length ? "" : " by host"}`,
-      ({ message }) =>
-        `refused${/does not apply, because (.*)\./.exec(message)?.[1].replace(/^/, ": ") ?? ""}`,
+      ({ message, code }) =>
+        code !== "no-quorum"
+          ? message
+          : `refused${/does not apply, because (.*)\./.exec(message)?.[1].replace(/^/, ": ") ?? ""}`,
     );
     return [...steps, end].join(", ");
   };
