@@ -9,7 +9,6 @@ import { parseVersion, type Version } from "./version.ts";
 export interface Request {
   readonly raw: Record<string, unknown>;
   readonly source: Source;
-  readonly typedSource: Record<string, unknown>;
   readonly version: Version | undefined;
   readonly params: Record<string, unknown>;
 }
@@ -43,7 +42,7 @@ export function parseRequest(document: Document): Request {
   warnOf(source.warnings);
   if (fields.time === undefined && Object.keys(fields).length > 0)
     warnOf(["the version has no time key, so it counts as no version."]);
-  return { raw, source, typedSource, version, params };
+  return { raw, source, version, params };
 }
 
 /** Reads a step's `params` by the rules of `source`: any letter case, and a warning for an unknown key. */

@@ -109,10 +109,10 @@ export function guardGateSource(typed: Typed, { zone, days, start, stop, duratio
     );
 }
 
-export function guardPut({ params, source, typedSource }: Request, names: readonly string[]): void {
+export function guardPut({ params, source }: Request, names: readonly string[]): void {
   if (keyAmong(params, ["gate"]) !== undefined) {
     refuseStrays("params", params, names);
-    guardGateSource(typedSource, source.schedule);
+    guardGateSource(source.typed, source.schedule);
     refuseEmpty(params, ["gate", "runway", "except_file"]);
     return;
   }
@@ -128,7 +128,7 @@ export function guardPut({ params, source, typedSource }: Request, names: readon
     );
 }
 
-export function guardGet({ params, typedSource }: Request, names: readonly string[]): void {
+export function guardGet({ params, source }: Request, names: readonly string[]): void {
   const misplaced = keyAmong(params, Object.keys(GATE_FIELDS));
   if (misplaced !== undefined) {
     throw new Failure(
@@ -141,7 +141,7 @@ export function guardGet({ params, typedSource }: Request, names: readonly strin
     "A get cannot be a gate: write gate: wait or gate: fail in the params of a put.",
   );
   refuseEmpty(params, ["min_age"]);
-  if (keyAmong(typedSource, ["min_age"]) !== undefined)
+  if (keyAmong(source.typed, ["min_age"]) !== undefined)
     throw new Failure(
       "source has the key min_age, which would hold nothing back there. Move it to the params of the get.",
     );
