@@ -2,11 +2,13 @@
 # Installs the independent implementations that test/interop runs, and prints the folder of their commands.
 # With the argument `release`, it installs only an optimised roughenough server, for the benchmark.
 # With `holidays`, it installs only that Python package, in a folder of its own.
+# With `calendars`, it does so for recurring-ical-events, and puts the calendars of its tests in that folder.
 set -euo pipefail
 
 roughly=0.3.0
 roughenough=2.2.0
 holidays=0.111
+recurring=3.10.3
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/roughtime-resource
 peers=$cache/roughly-$roughly-roughenough-$roughenough
 
@@ -37,6 +39,21 @@ if [ "${1:-}" = holidays ]; then
     "$venv/bin/pip" install --quiet "holidays==$holidays" >&2
   fi
   echo "$venv/bin"
+  exit
+fi
+
+if [ "${1:-}" = calendars ]; then
+  venv=$cache/recurring-ical-events-$recurring
+  if [ ! -d "$venv/calendars" ]; then
+    python=$(find_python)
+    package=recurring-ical-events==$recurring
+    "$python" -m venv "$venv"
+    "$venv/bin/pip" install --quiet "$package" >&2
+    "$venv/bin/pip" download --quiet --no-deps --no-binary recurring-ical-events --dest "$venv" "$package" >&2
+    tar -xzf "$venv/recurring_ical_events-$recurring.tar.gz" -C "$venv"
+    mv "$venv/recurring_ical_events-$recurring/recurring_ical_events/test/calendars" "$venv"
+  fi
+  echo "$venv"
   exit
 fi
 

@@ -3,7 +3,7 @@ import { Failure } from "../input/failure.ts";
 import { quote } from "../input/words.ts";
 import { type Calendar, EMPTY_CALENDAR, notCalendar, type Origin, refuseTooMany } from "./calendar.ts";
 import { FIRST_ROWS, type Row, readRows } from "./csv-rows.ts";
-import { type Field, keyNamed, readFields } from "./fields.ts";
+import { type Field, keyNamed, nameFields, readFields } from "./fields.ts";
 import { looksLikeBoolean, looksLikeBoundary, looksLikeDate, looksLikeTime } from "./values.ts";
 
 const column = (index: number): string => `column ${index + 1}`;
@@ -96,8 +96,10 @@ export function readCsvForm(text: string, origin: Origin): Calendar {
     !/[\r\n]$/.test(text) && (rows.at(-1)?.cells.length ?? 0) < (header?.cells.length ?? 0);
   if (isFetched && endsInMidRow) throw new Failure(`${name} is cut short: its last row is not whole.`);
 
-  const titles = all.slice(0, start.header ?? start.first);
-  const ignored = new Set(titles.map(({ cells }) => `the title ${quote(cells.filter(Boolean).join(" "))}`));
+  const titles = all
+    .slice(0, start.header ?? start.first)
+    .map(({ cells }) => `the title ${quote(cells.filter(Boolean).join(" "))}`);
+  const ignored = new Set<string>();
   const entries = rows.map(({ line, cells }) => {
     const place = `${name}[line ${line}]`;
     return readFields(
@@ -106,5 +108,5 @@ export function readCsvForm(text: string, origin: Origin): Calendar {
       ignored,
     );
   });
-  return { ...EMPTY_CALENDAR, entries, ignored: [...ignored] };
+  return { ...EMPTY_CALENDAR, entries, ignored: [...titles, ...nameFields(ignored)] };
 }

@@ -1,5 +1,5 @@
 // From a table's text to its rows, with whichever of tabs, semicolons and commas it uses.
-import { CsvError, type InfoRecord, parse } from "csv-parse/sync";
+import { CsvError, type InfoRecord, type Options, parse } from "csv-parse/sync";
 import { Failure } from "../input/failure.ts";
 import { tidy } from "../input/words.ts";
 import { MAX_CALENDAR_ENTRIES, notCalendar, type Origin } from "./calendar.ts";
@@ -15,51 +15,57 @@ const DELIMITERS = ["\t", ";", ","];
 /** How many rows tell the delimiter, and may stand above the first entry. */
 export const FIRST_ROWS = 20;
 
-function parseRows(text: string, delimiter: string, most: number): Row[] | CsvError {
-  try {
-    const records = parse(text, {
-      delimiter,
-      record_delimiter: ["\r\n", "\n", "\r"],
-      comment: "#",
-      comment_no_infix: true,
-      ltrim: delimiter !== "\t",
-      relax_quotes: true,
-      relax_column_count: true,
-      skip_records_with_empty_values: true,
-      info: true,
-      to: most,
-    }) as unknown as { record: string[]; info: InfoRecord }[];
-    return records.map(({ record, info }) => ({ line: info.lines, cells: record.map(tidy) }));
-  } catch (error) {
-    if (error instanceof CsvError) return error;
-    throw error;
-  }
-}
+const OPTIONS: Options = {
+  record_delimiter: ["\r\n", "\n", "\r"],
+  comment: "#",
+  comment_no_infix: true,
+  relax_quotes: true,
+  relax_column_count: true,
+  skip_records_with_empty_values: true,
+};
 
 /** The right delimiter leaves the most dates and known names alone in their cells. */
 function findDelimiter(text: string): string {
+  const isAlone = (cell: string): boolean => !/[\t;]|,(?! ?\d{4}$)/.test(cell);
   const scores = DELIMITERS.map((delimiter) => {
-    const rows = parseRows(text, delimiter, FIRST_ROWS);
-    const cells = rows instanceof CsvError ? [] : rows.flatMap((row) => row.cells);
-    const isClean = (cell: string): boolean => !/;|,(?! ?\d{4}$)/.test(cell);
-    const known = cells.filter((cell) => isClean(cell) && (keyNamed(cell) ?? looksLikeDate(cell)));
+    const rows = parse(text, { ...OPTIONS, delimiter, quote: false, to: FIRST_ROWS });
+    const cells = rows.flat().map((cell) => cell.replaceAll('"', ""));
+    const known = cells.filter((cell) => isAlone(cell) && (keyNamed(cell) ?? looksLikeDate(cell)));
     // A tie goes to the delimiter that splits more.
     return known.length + cells.length / (cells.length + 1);
   });
   return DELIMITERS[scores.lastIndexOf(Math.max(...scores))] ?? ",";
 }
 
+/** A row may start with a ticket's number, as in "#12,2027-03-01", and must not pass for a comment. */
+function refuseRowAsComment(text: string, delimiter: string, name: string): void {
+  for (const { 1: comment = "", index } of text.matchAll(/^#([^\s#].*)/gm)) {
+    const [first, ...others] = comment.split(delimiter);
+    if (looksLikeDate(first) || !others.some(looksLikeDate)) continue;
+    throw new Failure(
+      `line ${text.slice(0, index).split("\n").length} of ${name} starts with #, and may be a row or a comment. Put a row's first cell in quotes, and a space after a comment's #.`,
+    );
+  }
+}
+
 /** The rows that are neither blank nor comments. It stops soon after the limit on entries. */
 export function readRows(text: string, origin: Origin): Row[] {
-  const rows = parseRows(text, findDelimiter(text), FIRST_ROWS + MAX_CALENDAR_ENTRIES + 1);
-  if (rows instanceof CsvError)
-    throw notCalendar(origin, "has a quote that is never closed, or is cut short");
-  const numbered = /^#\d+[,;\t]/m.exec(text);
-  if (numbered !== null) {
-    const line = text.slice(0, numbered.index).split("\n").length;
-    throw new Failure(
-      `line ${line} of ${origin.name} starts with # and a number, so it may be a row or a comment. Put its first cell in quotes, or a space after the #.`,
-    );
+  const delimiter = findDelimiter(text);
+  refuseRowAsComment(text, delimiter, origin.name);
+  const openQuote = notCalendar(origin, "has a quote that is never closed, or is cut short");
+  const rows: Row[] = [];
+  const keep = (cells: string[], { lines }: InfoRecord): string[] => {
+    // Two stray quotes make one cell of all the rows between them.
+    const innerLines = cells.flatMap((cell) => cell.split("\n").slice(1));
+    if (innerLines.some((line) => line.includes(delimiter) && looksLikeDate(line))) throw openQuote;
+    rows.push({ line: lines, cells: cells.map(tidy) });
+    return cells;
+  };
+  try {
+    const to = FIRST_ROWS + MAX_CALENDAR_ENTRIES + 1;
+    parse(text, { ...OPTIONS, delimiter, ltrim: delimiter !== "\t", to, on_record: keep });
+  } catch (error) {
+    throw error instanceof CsvError ? openQuote : error;
   }
   return rows;
 }

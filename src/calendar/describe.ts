@@ -30,7 +30,7 @@ interface Contents {
 
 const MAX_NAMED = 10;
 
-function listSome(items: readonly string[]): string {
+export function listSome(items: readonly string[]): string {
   const more = items.length - MAX_NAMED;
   return listed(more > 0 ? [...items.slice(0, MAX_NAMED), `${more} more`] : items);
 }

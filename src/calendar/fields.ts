@@ -2,9 +2,11 @@
 import { Failure } from "../input/failure.ts";
 import { complaint } from "../input/schema.ts";
 import { quote, tidy } from "../input/words.ts";
+import { parseBoundary } from "../schedule/closed/boundary.ts";
 import { parseEntry } from "../schedule/closed/except.ts";
 import { UTC } from "../time/calendar.ts";
 import type { ListEntry } from "./calendar.ts";
+import { listSome } from "./describe.ts";
 import { isBlank, looksLikeBoolean, looksLikeDate, looksLikeTime } from "./values.ts";
 
 /** A name, as typed, and its value. */
@@ -49,7 +51,7 @@ function whyItMatters([name, value]: Field): string | undefined {
   if (looksLikeDate(value) || looksLikeTime(value))
     return `holds ${looksLikeDate(value) ? "a date" : "a time"}. Keep the entry's dates in date, or in from and to, and remove the others`;
   if (looksLikeBoolean(value))
-    return "holds true or false, and so may say that a day is not closed. Keep only the closed days, and remove the field";
+    return "holds true or false. That may say that a day is not closed: keep only the closed days, and remove the field";
   if (typeof value !== "object" || value === null) return undefined;
   return Object.entries(value)
     .map(([key, inner]) => whyItMatters([Array.isArray(value) ? "" : key, inner]))
@@ -61,12 +63,23 @@ export function ignoreField(field: Field, place: string, ignored: Set<string>, b
   const why = whyItMatters(field);
   const name = quote(field[0]);
   if (why !== undefined) throw new Failure(`${place} has the unknown field ${name}${besides}, which ${why}.`);
-  ignored.add(`the field ${name}`);
+  ignored.add(name);
+}
+
+/** The fields that `ignoreField` has gathered, as the log names them. */
+export function nameFields(ignored: ReadonlySet<string>): string[] {
+  return ignored.size === 0 ? [] : [`the field${ignored.size === 1 ? "" : "s"} ${listSome([...ignored])}`];
 }
 
 /** Spreadsheets write a day as its midnight. */
 function withoutMidnight(date: unknown): unknown {
   return typeof date === "string" ? date.replace(/(?<=\d)[T ]00:00(?::00(?:\.0+)?)?$/, "") : date;
+}
+
+/** A range from a day to the same day is a single whole day, which moves `W` and `LW`. */
+function asSingleDay(entry: ListEntry): ListEntry {
+  const { from, to, reason } = entry;
+  return from !== undefined && from === to && !parseBoundary(from).hasTime ? { date: from, reason } : entry;
 }
 
 /** `place` names the entry in messages. */
@@ -89,12 +102,8 @@ export function readFields(fields: readonly Field[], place: string, ignored: Set
   const reason = [...new Set(reasons.filter(Boolean))].join(": ");
   if (start === undefined)
     throw new Failure(`${place} has no date. Give it date, or from with or without to.`);
-  // A range from a day to the same day is a single whole day, which moves `W` and `LW`.
-  const isOneDay = date === undefined && start[1] === to?.[1] && !/:|[ap]\.?m\b/i.test(String(start[1]));
-  const entry = isOneDay
-    ? { date: start[1], reason }
-    : { date: withoutMidnight(date?.[1]), from: from?.[1], to: to?.[1], reason };
+  const entry = { date: withoutMidnight(date?.[1]), from: from?.[1], to: to?.[1], reason };
   // The parser refuses every value that is not text.
   parseEntry(entry, place, UTC);
-  return entry as ListEntry;
+  return asSingleDay(entry as ListEntry);
 }

@@ -4,25 +4,26 @@ import { type Calendar, MAX_CALENDAR_BYTES, notCalendar, type Origin } from "./c
 
 type Form = "ical" | "page" | "yaml" | "csv";
 
-/** A line that is neither blank nor a comment. */
-const CONTENT_LINE = /^[^\S\r\n]*[^\s#].*/gm;
 /** All the ways in which YAML can begin a list, or an empty document, and JSON an object. */
 const YAML_START = /^\s*(?:[[{%&!]|(?:-|---|\.\.\.)(?:\s|$)|(?:~|null)\s*(?:#|$))/i;
 const YAML_KEY = /^\s*(?:"[^"]*"|[^,;\t"]+?|[\w .]+, \d{4}) *:(?:\s|$)/;
 
+/** The first two lines that are neither blank nor comments. Lines end where they do in YAML. */
+function firstLines(text: string): string[] {
+  const lines: string[] = [];
+  for (const [line] of text.matchAll(/[^\r\n\u0085]+/g))
+    if (/^\s*[^\s#]/.test(line) && lines.push(line) === 2) break;
+  return lines;
+}
+
 function tellForm(text: string): Form {
-  const [first = "-", second = "-"] = firstLines(text.replaceAll("\u0085", "\n"));
+  const [first = "-", second = "-"] = firstLines(text);
   if (/^\s*BEGIN:VCALENDAR/i.test(first)) return "ical";
   if (/^\s*</.test(first)) return "page";
   if (YAML_START.test(first)) return "yaml";
   // A table's title may have a colon too, but the line under it has none, and is not indented.
   const goesOnAsYaml = /^\s/.test(second) || YAML_START.test(second) || YAML_KEY.test(second);
   return YAML_KEY.test(first) && goesOnAsYaml ? "yaml" : "csv";
-}
-
-function firstLines(text: string): (string | undefined)[] {
-  const lines = text.matchAll(CONTENT_LINE);
-  return [lines.next().value?.[0], lines.next().value?.[0]];
 }
 
 /** Refuses what is not a calendar, and a calendar of which a part would be lost or guessed at. */

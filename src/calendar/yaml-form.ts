@@ -11,7 +11,7 @@ import {
   type Origin,
   refuseTooMany,
 } from "./calendar.ts";
-import { type Field, ignoreField, keyNamed, readFields, wordsIn } from "./fields.ts";
+import { type Field, ignoreField, keyNamed, nameFields, readFields, wordsIn } from "./fields.ts";
 import { isBlank, looksLikeBoolean, looksLikeBoundary, looksLikeDate } from "./values.ts";
 
 /** A value in a document, and the keys that lead to it. */
@@ -132,5 +132,5 @@ export function readYamlForm(text: string, origin: Origin): Calendar {
     ? value.flatMap((entry, index) => readEntries(entry, `${place}[${index}]`, ignored))
     : readEntries(value, place, ignored);
   refuseTooMany(name, entries.length);
-  return { ...EMPTY_CALENDAR, entries, ignored: [...ignored] };
+  return { ...EMPTY_CALENDAR, entries, ignored: nameFields(ignored) };
 }

@@ -6,7 +6,10 @@ import { parseLocation } from "../../src/time/location.ts";
 import { formatRfc3339 } from "../../src/time/rfc3339.ts";
 import { at } from "../support/time.ts";
 
-export async function read(content, { location = "Europe/Berlin", match = undefined, isFetched = false } = {}) {
+export async function read(
+  content,
+  { location = "Europe/Berlin", match = undefined, isFetched = false } = {},
+) {
   const zone = parseLocation(location);
   const calendar = await readCalendar(Buffer.from(content), { name: "it", isFetched });
   const { closures, describe } = await applyCalendar(calendar, { name: "it", zone, match });

@@ -47,6 +47,12 @@ function latestRevisions(revisions: readonly Revision[]): Revision[] {
 }
 
 function refuseStrayParts(calendars: readonly Component[], name: string): void {
+  if (
+    calendars.some(
+      (calendar) => kindOfComponent(calendar) === "VCALENDAR" && firstText(calendar, "DTSTART") !== undefined,
+    )
+  )
+    throw new Failure(`${name} has a DTSTART outside an event. Export it again, with its events in full.`);
   const holdsEvent = (part: Component): boolean =>
     part[2].some((inner) => kindOfComponent(inner) === "VEVENT" || holdsEvent(inner));
   const isStray = (part: Component): boolean =>

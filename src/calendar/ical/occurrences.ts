@@ -4,7 +4,7 @@ import { Failure } from "../../input/failure.ts";
 import { printable, quote } from "../../input/words.ts";
 import type { Closure, Closures } from "../../schedule/closed/closures.ts";
 import { dayOf, midnightOf, offsetAt, resolve } from "../../time/calendar.ts";
-import { abs, DAY, END_OF_TIME, HOUR, type Instant, max, min } from "../../time/instant.ts";
+import { abs, DAY, END_OF_TIME, HOUR, type Instant, max } from "../../time/instant.ts";
 import type { CalendarUse } from "../apply-calendar.ts";
 import type { Calendar } from "../calendar.ts";
 import type { PlacedEntry } from "../describe.ts";
@@ -50,8 +50,9 @@ function place(
   { zone, location, reason }: Setting,
 ): Closure {
   const from = resolve(zone, fromSeconds(start));
-  const end = resolve(zone, fromSeconds(Math.min(start + onWall, LAST_SECOND + 1)));
-  const until = min(end + fromSeconds(Math.min(elapsed, LAST_SECOND)), END_OF_TIME);
+  // Programs write "no end" as the last day of 9999.
+  const isEndless = start + onWall + elapsed > LAST_SECOND - 2 * DAY_SECONDS;
+  const until = isEndless ? END_OF_TIME : resolve(zone, fromSeconds(start + onWall)) + fromSeconds(elapsed);
   return { from, until, reason, recurs: false, dayOff: isOneWholeDay(from, until, location) };
 }
 
