@@ -2,7 +2,13 @@
 import { diceOf } from "../../scripts/simulation/dice.ts";
 import { event, ics } from "../calendar/support.ts";
 
-const ZONES = ["Europe/Berlin", "America/New_York", "Australia/Sydney", "Asia/Kolkata", "Pacific Standard Time"];
+const ZONES = [
+  "Europe/Berlin",
+  "America/New_York",
+  "Australia/Sydney",
+  "Asia/Kolkata",
+  "Pacific Standard Time",
+];
 const WEEKDAYS = ["MO", "TU", "WE", "TH", "FR", "SA", "SU"];
 const MONTHS = Array.from({ length: 12 }, (_, index) => index + 1);
 const [HOUR, DAY] = [3_600_000, 86_400_000];
@@ -13,11 +19,18 @@ function seededEvent({ random, chance, pick }, uid) {
   const kind = pick(["date", "date", "zoned", "zoned", "utc", "floating"]);
   const parameter = { date: ";VALUE=DATE", zoned: `;TZID=${pick(ZONES)}` }[kind] ?? "";
   const digits = (millis) => new Date(millis).toISOString().replace(/[-:]|\.000Z/g, "");
-  const value = (millis) => (kind === "date" ? digits(millis).slice(0, 8) : digits(millis) + (kind === "utc" ? "Z" : ""));
+  const value = (millis) =>
+    kind === "date" ? digits(millis).slice(0, 8) : digits(millis) + (kind === "utc" ? "Z" : "");
   const line = (name, millis) => `${name}${parameter}:${value(millis)}`;
 
   // No time falls in the small hours, where the two differ on purpose over an hour that the clock skips.
-  const start = Date.UTC(2024, 0, upTo(1500), kind === "date" ? 0 : 6 + upTo(10), kind === "date" ? 0 : pick([0, 30]));
+  const start = Date.UTC(
+    2024,
+    0,
+    upTo(1500),
+    kind === "date" ? 0 : 6 + upTo(10),
+    kind === "date" ? 0 : pick([0, 30]),
+  );
   const [days, hours] = kind === "date" ? [upTo(4), 0] : [pick([0, 0, 1, 3]), upTo(4)];
   const length = days * DAY + hours * HOUR;
   const rule = pick([
@@ -42,15 +55,20 @@ function seededEvent({ random, chance, pick }, uid) {
   const until = value(start + upTo(900) * DAY) + (kind === "zoned" ? "Z" : "");
   const end = pick(["", "", `;COUNT=${upTo(30)}`, `;UNTIL=${until}`]);
   // Whole weeks on, many a rule has an occurrence for an edit to hit.
-  const [deleted, moved, cancelled] = [upTo(3), 3 + upTo(3), 6 + upTo(3)].map((weeks) => start + weeks * 7 * DAY);
+  const [deleted, moved, cancelled] = [upTo(3), 3 + upTo(3), 6 + upTo(3)].map(
+    (weeks) => start + weeks * 7 * DAY,
+  );
   const series = [
     `UID:${uid}`,
     `SUMMARY:series ${uid}`,
     line("DTSTART", start),
-    days * hours === 0 && chance(0.4) ? `DURATION:P${days ? `${days}D` : `T${hours}H`}` : line("DTEND", start + length),
+    days * hours === 0 && chance(0.4)
+      ? `DURATION:P${days ? `${days}D` : `T${hours}H`}`
+      : line("DTEND", start + length),
   ];
   if (chance(0.1)) return [event(...series)];
-  const edit = (id, ...lines) => event(`UID:${uid}`, `SUMMARY:edit ${uid}`, line("RECURRENCE-ID", id), ...lines);
+  const edit = (id, ...lines) =>
+    event(`UID:${uid}`, `SUMMARY:edit ${uid}`, line("RECURRENCE-ID", id), ...lines);
   const times = (from) => [line("DTSTART", from), line("DTEND", from + length + DAY)];
   return [
     event(
