@@ -6,8 +6,13 @@ import { readIfThere } from "../input/document.ts";
 /** Where Concourse mounts the worker's certificates. Node does not look there. */
 const WORKER_CERTS = "/etc/ssl/certs";
 
+/** Each comes out in the one layout that OpenSSL reads, however a template has indented or folded it. */
 export function pemCertificates(text: string): string[] {
-  return text.match(/-----BEGIN CERTIFICATE-----\s*\n[A-Za-z\d+/=\s]+\n\s*-----END CERTIFICATE-----/g) ?? [];
+  const blocks = text.matchAll(/-----BEGIN CERTIFICATE-----([A-Za-z\d+/=\s]+)-----END CERTIFICATE-----/g);
+  return Array.from(blocks, ([, base64 = ""]) => {
+    const lines = base64.replace(/\s/g, "").replace(/.{1,64}/g, "$&\n");
+    return `-----BEGIN CERTIFICATE-----\n${lines}-----END CERTIFICATE-----\n`;
+  });
 }
 
 function workerCertFiles(): string[] {
@@ -28,8 +33,7 @@ export function trustedRoots(caCerts: readonly string[]): SecureContext {
   const files = [process.env.NODE_EXTRA_CA_CERTS ?? "", ...workerCertFiles()];
   const texts = [...rootCertificates, ...files.map((path) => String(readIfThere(path) ?? "")), ...caCerts];
   // Most roots come three times over: from Node, from the worker's bundle, and from a file of their own.
-  const distinct = new Map(texts.flatMap(pemCertificates).map((pem) => [pem.replace(/\s/g, ""), pem]));
-  const context = createSecureContext({ ca: [...distinct.values()] });
+  const context = createSecureContext({ ca: [...new Set(texts.flatMap(pemCertificates))] });
   contexts.set(caCerts, context);
   return context;
 }

@@ -51,9 +51,10 @@ async function answerTo(
   }
 }
 
+/** tinyproxy answers a wrong password with 401. */
 function proxyRefusal(proxy: URL, status: number, variable: string): Failure {
   const fix =
-    status === 407
+    status === 407 || status === 401
       ? `Write its credentials in ${variable} as http://USER:PASSWORD@HOST:PORT, percent-encoded.`
       : "Have the proxy allow this host, or list the host in no_proxy.";
   return new Failure(`the proxy at ${proxy.host} refused with ${describeStatus(status)}. ${fix}`);

@@ -94,12 +94,21 @@ export function parseExceptUrl(value: unknown): Feed[] {
   return entries.map(([entry, place]) => parseFeed(entry, place, entries.length === 1));
 }
 
+/** TLS would pass over a damaged one in silence. */
+function isCertificate(pem: string): boolean {
+  try {
+    return Boolean(new (process.getBuiltinModule("node:crypto").X509Certificate)(pem));
+  } catch {
+    return false;
+  }
+}
+
 export function parseCaCerts(value: unknown): string[] {
   return oneOrMore(value, "ca_certs").flatMap(([text, place]) => {
     const certificates = typeof text === "string" ? pemCertificates(text) : [];
-    if (certificates.length > 0) return certificates;
+    if (certificates.length > 0 && certificates.every(isCertificate)) return certificates;
     throw new Failure(
-      `${place} holds no certificate in PEM. Give the text itself, with its line breaks, from -----BEGIN CERTIFICATE----- to -----END CERTIFICATE-----.`,
+      `${place} holds no certificate in PEM, or a damaged one. Give the whole text, from -----BEGIN CERTIFICATE----- to -----END CERTIFICATE-----.`,
     );
   });
 }

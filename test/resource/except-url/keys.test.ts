@@ -30,10 +30,10 @@ it("takes a URL, an object, or a list of either, and names each by its host", ()
   expect(feeds(Array(8).fill(url))).toHaveLength(8);
 });
 
-it("takes ca_certs as one text or a list, with several certificates in each", async () => {
+it("takes ca_certs as one text or a list, with several certificates in each, however they are folded", async () => {
   const [{ pem: first }, { pem: second }] = [await authority(), await authority()];
-  for (const ca_certs of [first + second, [first, second.replaceAll("\n", "\r\n")]])
-    expect(parseSource({ ca_certs }).caCerts).toHaveLength(2);
+  for (const ca_certs of [first + second, [first.replaceAll("\n", " "), second.replaceAll("\n", "\r\n  ")]])
+    expect(parseSource({ ca_certs }).caCerts).toEqual([first, second]);
 });
 
 it.each([
@@ -66,6 +66,7 @@ it.each([
   [{ except_url: { url, match: ["freeze", " "] } }, "except_url.match is not a word"],
   [{ ca_certs: "/etc/HUNTER2.pem" }, "ca_certs holds no certificate"],
   [{ ca_certs: ["-----BEGIN PRIVATE KEY-----\nHUNTER2\n-----END PRIVATE KEY-----"] }, "ca_certs[0] holds no"],
+  [{ ca_certs: "-----BEGIN CERTIFICATE-----\nHUNTER2=\n-----END CERTIFICATE-----" }, "or a damaged one"],
   [{ except: url }, 'except: got "https://…"'],
   [{ except: [{ url }] }, 'unknown key "url"'],
   [{ except_holidays: url }, "except_holidays"],
