@@ -30,7 +30,7 @@ const withParts = (country) =>
 const ours = (code) => parseHolidays({ exceptHolidays: [code], ignoreHolidays: [], zone: UTC }).closures[0];
 const listedUnder = (gap) => GAPS[gap].split(/\s+/);
 
-/** The names of their holidays that we leave open at 9:00. A date that waits for the new moon may be a day off. */
+/** Their holidays that we leave open at 9:00, each as "date name". An estimated date may be wrong by a day. */
 function missing(code) {
   const closures = ours(code);
   const isClosed = (instant) => closures(instant).from <= instant;
@@ -39,7 +39,7 @@ function missing(code) {
       const slack = name.includes("estimated") ? [0n, -DAY, DAY] : [0n];
       return !slack.some((shift) => isClosed(at(`${date}T09:00:00Z`) + shift));
     })
-    .map(([, name]) => name);
+    .map((holiday) => holiday.join(" "));
 }
 
 const missingByCountry = new Map(countries.map((country) => [country, missing(country).length]));
@@ -55,7 +55,8 @@ it("every country that lacks two days a year is in the table, and no other is sa
 
 const NAMED = {
   "Diwali, Holi and Eid": [/Diwali/, /Holi\b/, /Eid|Id-ul/],
-  "Vesak after 2026": [/Vesak|Visakha/],
+  "Vesak after 2026": [/^2027.*(Vesak|Visakha)/],
+  "Vesak after 2027": [/^2028.*Vesak/],
   "most days of the long breaks": [/Spring Festival/, /Labor Day/, /National Day/],
   "the substitutes for Christmas": [/Christmas Day \(observed\)/],
 };

@@ -7,11 +7,12 @@ export const UK_PARTS = ["GB-ENG", "GB-NIR", "GB-SCT", "GB-WLS"];
 /** What the data lacks, and for which countries. */
 export const GAPS: Readonly<Record<string, string>> = {
   "Diwali, Holi and Eid": "IN",
-  "Vesak after 2026": "ID LK MY SG TH",
+  "Vesak after 2026": "MY SG TH",
+  "Vesak after 2027": "ID",
   "most days of the long breaks": "CN",
   "the substitutes for Christmas": "CA",
-  "two or more days off a year": `AG AI AL AO AX AZ BD BG BN CC CD CX EC EG FJ GD GI GM GQ GU GY HN IM KY LI MS MU NG PH RW
-    SA SL SS SV TN TW VG VN XK ZW`,
+  "two or more days off a year": `AG AI AL AO AX AZ BD BG BN CC CD CX EC EG FJ GD GI GM GQ GU GY HN IM KY LI LK MS MU NG
+    PH RW SA SL SS SV TN TW VG VN XK ZW`,
 };
 
 /** What the data lacks for a country, and so for each of its parts. */
