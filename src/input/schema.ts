@@ -28,6 +28,15 @@ export function complaint(key: string, value: unknown, fix: string): string {
   return `${key}: got ${describe(value)}. ${fix}`;
 }
 
+/** Runs `parse`, and puts the place and the value before the fix that it throws. */
+export function parseAt<T>(place: string, value: unknown, parse: () => T): T {
+  try {
+    return parse();
+  } catch (error) {
+    throw error instanceof Failure ? new Failure(complaint(place, value, error.message)) : error;
+  }
+}
+
 function formatKeyPath(root: string, path: readonly PropertyKey[]): string {
   return path.reduce<string>((key, part) => {
     if (typeof part !== "string") return `${key}[${String(part)}]`;

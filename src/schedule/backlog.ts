@@ -7,7 +7,7 @@ import { MAX_BACKLOG, type ScheduleSettings } from "./settings.ts";
 import { tooLateFrom } from "./slots.ts";
 import type { Schedule, Turn, Yield } from "./turn.ts";
 
-export interface Backlog {
+interface Backlog {
   readonly settings: ScheduleSettings;
   readonly series: readonly Series[];
   readonly closed: ClosedTime | undefined;

@@ -1,6 +1,6 @@
 // The windows of `duration`: one opens at each slot, and those that touch or overlap are one.
 import type { Zone } from "luxon";
-import { type Day, dayOf, midnightOf, resolve } from "../time/calendar.ts";
+import { type Day, dayOf, startOfDay } from "../time/calendar.ts";
 import { type Duration, END_OF_TIME, HOUR, type Instant, max, min } from "../time/instant.ts";
 import { MAX_SEARCH } from "./closed/search.ts";
 import { type Series, slotAfter, slotAtOrBefore } from "./series.ts";
@@ -24,8 +24,8 @@ function findClose(open: Instant, series: readonly Series[], duration: Duration,
     });
 
   let [at, day, lastDays] = [open, dayOf(zone, open), [] as string[]];
-  for (let start = resolve(zone, midnightOf(day)); at < horizon; day++) {
-    const end = resolve(zone, midnightOf(day + 1));
+  for (let start = startOfDay(day, zone); at < horizon; day++) {
+    const end = startOfDay(day + 1, zone);
     // A day's shape is how long it and the two before it are, and which series have slots on each.
     lastDays = [...lastDays.slice(-2), `${end - start} ${hasSlots(day)}`];
     const shape = lastDays.join();

@@ -1,5 +1,5 @@
 // The stock resource's rule, turned from "is it due now?" into "when is it next due?".
-import { midnightOf, resolve, weekdayOf } from "../time/calendar.ts";
+import { startOfDay, weekdayOf } from "../time/calendar.ts";
 import { max, min } from "../time/instant.ts";
 import { EVERY_DAY } from "./days.ts";
 import type { ScheduleSettings } from "./settings.ts";
@@ -11,7 +11,7 @@ function partsInDays(window: Window, { zone, hours, days = EVERY_DAY }: WindowRu
   const { open, close, day } = window;
   const parts = [window];
   if (isOvernight(hours)) {
-    const midnight = resolve(zone, midnightOf(day + 1));
+    const midnight = startOfDay(day + 1, zone);
     // A gap that moves the opening past midnight must not cost its own day the run.
     if (open < midnight) parts[0] = { open, close: min(midnight, close), day };
     parts.push({ open: midnight, close, day: day + 1 });

@@ -1,28 +1,22 @@
 // From the schedule keys of a source to all that a check asks of them. Each part loads only if it is used.
 import type { Instant } from "../time/instant.ts";
 import type { ClosedTime, ClosureList } from "./closed/closures.ts";
+import type { ExplainedSchedule } from "./closed/held.ts";
 import type { Hint } from "./hints/hint.ts";
 import { timerHints } from "./hints/timer.ts";
 import type { Series } from "./series.ts";
 import { describeEnd, type ScheduleSettings } from "./settings.ts";
 import { slotSchedule } from "./slots.ts";
 import { stockSchedule } from "./stock.ts";
-import { type Schedule, type Turn, versionForTurn, type Yield } from "./turn.ts";
+import { type Turn, versionForTurn, type Yield } from "./turn.ts";
 
-export interface Timetable {
-  readonly schedule: Schedule;
+export interface Timetable extends ExplainedSchedule {
   /** What a turn that is due yields to a check at `now`. */
   readonly versionsToEmit: (previous: Instant | undefined, turn: Turn, now: Instant) => Promise<Yield>;
-  /** The closed time that is in force at `from`, or that puts the next turn off, in words. */
-  readonly heldBy: (previous: Instant | undefined, from: Instant) => string | undefined;
-  /** The open slot that closed time has taken from a check at `from`, in words. */
-  readonly lapsed: (previous: Instant | undefined, from: Instant) => string | undefined;
-  /** The slots in a range that closed time follows so soon that a check may come too late for them. */
-  readonly slotsAtRisk: (from: Instant, until: Instant) => Instant[];
-  /** Why `schedule` gives no turn, when it gives none. */
-  readonly whyNever: (previous: Instant | undefined, from: Instant) => string;
   readonly hints: (now: Instant) => Hint[];
 }
+
+const NEVER_HELD = { heldBy: () => undefined, lapsed: () => undefined, slotsAtRisk: () => [] };
 
 /** None for a source that follows stock's rule. */
 export async function buildSeries(
@@ -49,15 +43,11 @@ export async function buildTimetable(
   const held = closed && closing?.holdSchedule(plain, closed, settings);
   const schedule = held?.schedule ?? plain;
   return {
-    schedule,
+    ...(held ?? { schedule, ...NEVER_HELD, whyNever: () => describeEnd(settings) }),
     versionsToEmit: async (previous, turn, now) =>
       previous === undefined || turn.kind === "moment"
         ? { versions: [versionForTurn(turn, now)], skipped: undefined }
         : (await import("./backlog.ts")).slotsDue({ settings, series, closed, schedule }, previous, turn),
-    heldBy: (previous, from) => held?.heldBy(previous, from),
-    lapsed: (previous, from) => held?.lapsed(previous, from),
-    slotsAtRisk: (from, until) => held?.slotsAtRisk(from, until) ?? [],
-    whyNever: (previous, from) => held?.endedBy(previous, from) ?? describeEnd(settings),
     hints: (now) => [...timerHints(settings, now, series), ...(closed?.hints(now) ?? [])],
   };
 }

@@ -76,3 +76,7 @@ function endOfGap(zone: Zone, wall: WallTime): Instant {
 export function resolve(zone: Zone, wall: WallTime): Instant {
   return instantsShowing(zone, wall)[0] ?? endOfGap(zone, wall);
 }
+
+export function startOfDay(day: Day, zone: Zone): Instant {
+  return resolve(zone, midnightOf(day));
+}

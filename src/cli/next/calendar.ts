@@ -5,7 +5,7 @@ import { buildClosedTime } from "../../schedule/closed/except.ts";
 import { buildOpenTime, type OpenTime } from "../../schedule/open.ts";
 import { buildTimetable } from "../../schedule/timetable.ts";
 import { type Schedule, type Turn, versionForTurn } from "../../schedule/turn.ts";
-import { type Day, dayOf, midnightOf, resolve } from "../../time/calendar.ts";
+import { type Day, dayOf, startOfDay } from "../../time/calendar.ts";
 import { END_OF_TIME, type Instant, min } from "../../time/instant.ts";
 import { formatRfc3339 } from "../../time/rfc3339.ts";
 import { listClosures } from "./closure-list.ts";
@@ -33,10 +33,6 @@ const LEGEND = [
 
 /** Each run of stock's rule sets the next, so they are followed one by one, unless they come thicker than this. */
 const MAX_RUNS_A_DAY = 300;
-
-function startOfDay(day: Day, zone: Zone): Instant {
-  return resolve(zone, midnightOf(day));
-}
 
 function findFirings(schedule: Schedule, from: Instant, end: Instant, zone: Zone): Firings {
   const days = new Set<Day>();

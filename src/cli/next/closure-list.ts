@@ -1,7 +1,7 @@
 // The reasons beneath a calendar: a line for each closure, or one for all that come daily or weekly.
 import type { Zone } from "luxon";
 import type { Closure } from "../../schedule/closed/closures.ts";
-import { dayOf, midnightOf, resolve } from "../../time/calendar.ts";
+import { dayOf, startOfDay } from "../../time/calendar.ts";
 import { END_OF_TIME, type Instant } from "../../time/instant.ts";
 import { formatForPeople } from "../../time/rfc3339.ts";
 import { formatDay } from "./months.ts";
@@ -14,8 +14,7 @@ const MAX_COLUMN = 32;
 
 /** Whole days are named by their dates, the last included, as `except` names them. */
 function describe({ from, until }: Closure, rhythm: Rhythm, zone: Zone): string {
-  const startsDay = (instant: Instant): boolean =>
-    instant === resolve(zone, midnightOf(dayOf(zone, instant)));
+  const startsDay = (instant: Instant): boolean => instant === startOfDay(dayOf(zone, instant), zone);
   const clock = (instant: Instant): string =>
     formatForPeople(instant, zone).slice(11, 19).replace(/:00$/, "");
   const day = (instant: Instant): string =>

@@ -1,7 +1,7 @@
 // Closed time: all that `except`, holidays and calendars shut. Checks, the gate and `next` all ask it.
 import type { Zone } from "luxon";
 import { countBefore } from "../../time/bisect.ts";
-import { type Day, midnightOf, resolve } from "../../time/calendar.ts";
+import { type Day, startOfDay } from "../../time/calendar.ts";
 import { ascending, DAY, END_OF_TIME, type Instant, max } from "../../time/instant.ts";
 import { formatForPeople } from "../../time/rfc3339.ts";
 import type { Hint } from "../hints/hint.ts";
@@ -128,7 +128,7 @@ export function combineClosures(
       return last;
     },
     isDayOff: (day) => {
-      const start = resolve(zone, midnightOf(day));
+      const start = startOfDay(day, zone);
       return (
         holds(nextDayOff(start), start) || recurringBetween(start, start + 1n).some(({ dayOff }) => dayOff)
       );

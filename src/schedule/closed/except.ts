@@ -1,7 +1,7 @@
 // The entries of `except`, and the closed time of a source.
 import type { Zone } from "luxon";
 import { Failure } from "../../input/failure.ts";
-import { complaint, isMapping } from "../../input/schema.ts";
+import { complaint, isMapping, parseAt } from "../../input/schema.ts";
 import { printable, quote, tidy } from "../../input/words.ts";
 import { WEEKDAY_NAMES } from "../../time/calendar.ts";
 import { weekdayNamed } from "../../time/names.ts";
@@ -14,15 +14,6 @@ import { placeRange, type Range } from "./range.ts";
 const MAX_ENTRIES = 1000;
 const KEYS = ["date", "from", "to", "reason"];
 const SHAPE_FIX = "Write date, or from with or without to; each may have a reason.";
-
-/** Runs `parse`, and puts the place and the value before the fix that it throws. */
-function at<T>(place: string, value: unknown, parse: () => T): T {
-  try {
-    return parse();
-  } catch (error) {
-    throw error instanceof Failure ? new Failure(complaint(place, value, error.message)) : error;
-  }
-}
 
 function readBoundary(value: unknown): Boundary {
   if (typeof value === "string") return parseBoundary(value);
@@ -69,16 +60,16 @@ export function parseEntry(entry: unknown, place: string, zone: Zone): ClosureLi
   const words = text(date) || (to === undefined ? `from ${text(from)}` : `${text(from)} to ${text(to)}`);
   const why = printable(tidy(String(reason)) || tidy(`except ${words}`));
   if (date !== undefined) {
-    const days = at(isMapping(entry) ? `${place}.date` : place, date, () => parseWholeDays(date, why));
+    const days = parseAt(isMapping(entry) ? `${place}.date` : place, date, () => parseWholeDays(date, why));
     return days.map((day) => placeRange(day, zone));
   }
   const range = {
-    from: at(`${place}.from`, from, () => readBoundary(from)),
-    to: to === undefined ? undefined : at(`${place}.to`, to, () => readBoundary(to)),
+    from: parseAt(`${place}.from`, from, () => readBoundary(from)),
+    to: to === undefined ? undefined : parseAt(`${place}.to`, to, () => readBoundary(to)),
     reason: why,
     dayOff: false,
   };
-  return [at(place, words, () => placeRange(range, zone))];
+  return [parseAt(place, words, () => placeRange(range, zone))];
 }
 
 /** One entry or a list of them, as typed. */

@@ -1,6 +1,6 @@
 // A timer's schedule under closed time, which skips the turns that fall in it.
 import { END_OF_TIME, type Instant, min } from "../../time/instant.ts";
-import type { ScheduleSettings } from "../settings.ts";
+import { describeEnd, type ScheduleSettings } from "../settings.ts";
 import type { Schedule, Turn } from "../turn.ts";
 import { type ClosedTime, describeClosure } from "./closures.ts";
 import { describeLapse, findSlotsAtRisk } from "./lapse.ts";
@@ -9,24 +9,23 @@ import { type Candidate, type Search, skipClosedTime } from "./search.ts";
 // A timetable loads all that it needs of closed time as one bundle, from here.
 export { buildClosedTime } from "./except.ts";
 
-/** A schedule, with its reasons. */
-export interface Held {
+export interface ExplainedSchedule {
   readonly schedule: Schedule;
-  /** The closed time that is in force at `from`, or that puts the next turn off. */
+  /** The closed time that is in force at `from`, or that puts the next turn off, in words. */
   readonly heldBy: (previous: Instant | undefined, from: Instant) => string | undefined;
+  /** The open slot that closed time has taken from a check at `from`, in words. */
   readonly lapsed: (previous: Instant | undefined, from: Instant) => string | undefined;
+  /** The slots in a range that closed time follows so soon that a check may come too late for them. */
   readonly slotsAtRisk: (from: Instant, until: Instant) => Instant[];
-  /** Why closed time leaves no turn, if it is to blame. */
-  readonly endedBy: (previous: Instant | undefined, from: Instant) => string | undefined;
+  /** Why `schedule` gives no turn, when it gives none. */
+  readonly whyNever: (previous: Instant | undefined, from: Instant) => string;
 }
 
 type TurnCandidate = Candidate & { readonly turn: Turn };
 
 /** A late slot lapses as soon as closed time begins, even if that is over by now. */
 function asCandidate(turn: Turn | undefined): TurnCandidate | undefined {
-  return (
-    turn && { turn, first: turn.kind === "slot" ? turn.slot : turn.at, last: turn.at, close: END_OF_TIME }
-  );
+  return turn && { turn, first: "slot" in turn ? turn.slot : turn.at, last: turn.at, close: END_OF_TIME };
 }
 
 /** A moment's version is the time of a check, which may lie beyond the start of closed time. */
@@ -37,8 +36,9 @@ function capAt(close: Instant, turn: Turn): Turn {
 export function holdSchedule(
   plain: Schedule,
   closed: ClosedTime,
-  { zone, initialVersion }: ScheduleSettings,
-): Held {
+  settings: ScheduleSettings,
+): ExplainedSchedule {
+  const { zone, initialVersion } = settings;
   const search = (previous: Instant | undefined, from: Instant): Search<TurnCandidate> => {
     const first = asCandidate(plain(previous, from));
     if (first !== undefined && previous === undefined && initialVersion) {
@@ -68,11 +68,11 @@ export function holdSchedule(
         : undefined;
     },
     slotsAtRisk: (from, until) => findSlotsAtRisk(plain, closed, from, until),
-    endedBy: (previous, from) => {
+    whyNever: (previous, from) => {
       const { passed, gaveUp } = search(previous, from);
       const last = passed.at(-1);
       if (last?.until === END_OF_TIME) return `it is ${describeClosure(last, from, zone)}`;
-      return gaveUp ? `every turn falls in closed time (${last?.reason})` : undefined;
+      return gaveUp ? `every turn falls in closed time (${last?.reason})` : describeEnd(settings);
     },
   };
 }

@@ -1,7 +1,7 @@
 // The slots of `cron`. Our zone rules and our gap and fold policy decide the instants.
 import type { Zone } from "luxon";
 import { Failure } from "../../input/failure.ts";
-import { complaint } from "../../input/schema.ts";
+import { complaint, parseAt } from "../../input/schema.ts";
 import {
   type Day,
   instantsShowing,
@@ -72,21 +72,12 @@ export function cronSeries(
   { spread, zone, workingDays = MONDAY_TO_FRIDAY }: ScheduleSettings,
   isDayOff: (day: Day) => boolean,
 ): Series[] {
-  const parsed = expressions.flatMap((expression) => {
-    try {
-      return parseCron(expression, spread, { weekdays: workingDays, isDayOff });
-    } catch (error) {
-      throw error instanceof Failure ? new Failure(complaint(key, expression, error.message)) : error;
-    }
-  });
+  const parsed = expressions.flatMap((expression) =>
+    parseAt(key, expression, () => parseCron(expression, spread, { weekdays: workingDays, isDayOff })),
+  );
   if (spread !== undefined && !parsed.some(({ usesSpread }) => usesSpread)) {
-    throw new Failure(
-      complaint(
-        "spread",
-        spread,
-        `It moves only the H fields of ${key}. Write one, as in "H 6 * * *", or drop spread.`,
-      ),
-    );
+    const fix = `It moves only the H fields of ${key}. Write one, as in "H 6 * * *", or drop spread.`;
+    throw new Failure(complaint("spread", spread, fix));
   }
   return parsed.map((cron) => placeInZone(cron, parsed, zone));
 }
