@@ -39,6 +39,7 @@ it.each([
   [{ cron: "0 */36 * * *" }, /write interval: 36h in place of cron/, { cron: null, interval: "36h" }, "01-04T00:00 01-05T12:00"],
   [{ cron: "0 0 */14 * *" }, /each month.* write interval: 14d and align: true/, { cron: null, interval: "14d", align }, "01-14T00:00 01-28T00:00 02-11T00:00"],
   [{ cron: "0 0 1 */5 *" }, /each year.* list the values/, { cron: "0 0 1 1,6,11 *" }, "06-01T00:00 11-01T00:00"],
+  [{ cron: "0 12 28-31 * 6" }, /on every Saturday,.* last Saturday, write "0 12 \* \* 6L"/, { cron: "0 12 * * 6L" }, "01-30T12:00 02-27T12:00"],
   [{ cron: "0 9 1-7 * Tue" }, /days 1-7 of the month, and also on every Tue.* both, write "0 9 \* \* Tue#1"/, { cron: "0 9 * * Tue#1" }, "01-05T09:00 02-02T09:00"],
   [{ cron: "0 9 15-21 * 1,Thurs" }, /both, write "0 9 \* \* 1#3,Thurs#3"/, { cron: "0 9 * * 1#3,Thurs#3" }, "01-18T09:00 01-21T09:00 02-15T09:00"],
   [{ cron: "0 9 8-14 * Tue." }, /both, write "0 9 \* \* Tue\.#2"/, { cron: "0 9 * * Tue.#2" }, "01-12T09:00 02-09T09:00"],

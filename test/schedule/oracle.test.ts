@@ -34,11 +34,15 @@ const PLACES = CHANGES.map(([location, date]) => {
   const origin = Date.parse(date) / 60_000 - 5 * DAY;
   // The furthest that the clock has shown: a repeated time means its first pass, and a skipped one the gap's end.
   let furthest = 0;
-  const walls = Array.from({ length: LENGTH }, (_, minute) => {
-    furthest = Math.max(furthest, origin + minute + zone.offset((origin + minute) * 60_000));
+  const shown = Array.from(
+    { length: LENGTH },
+    (_, minute) => origin + minute + zone.offset((origin + minute) * 60_000),
+  );
+  const walls = shown.map((wall) => {
+    furthest = Math.max(furthest, wall);
     return furthest;
   });
-  return { location, origin, walls, instant: (minute) => BigInt(origin + minute) * MINUTE };
+  return { location, origin, shown, walls, instant: (minute) => BigInt(origin + minute) * MINUTE };
 });
 
 /** Each kind of entry: how it writes a wall time, and the place of that time in its period. */
@@ -105,9 +109,35 @@ const windowKeys = ({ start, stop, days }) => ({ start: clock(start), stop: cloc
 const timetableOf = (source) => buildTimetable(parseSource(source).schedule);
 const check = (...parts) => fc.assert(fc.asyncProperty(...parts), { seed: 11, numRuns: 50 });
 
+/** `inWindow` says for each minute whether a window of `rule` holds it. */
+async function expectOpenTime(calendar, rule, inWindow, runway) {
+  const { keys, closed, inBounds, last, instant } = calendarOf(calendar);
+  const isOpen = (minute) => inWindow[minute] && !closed[minute] && inBounds(minute);
+  const expected = [];
+  for (let minute = FIRST; minute < LENGTH; minute++) {
+    if (!isOpen(minute)) continue;
+    if (minute === FIRST || !isOpen(minute - 1)) expected.push({ open: instant(minute) });
+    expected.at(-1).close = minute === last ? instant(minute) + 1n : instant(minute + 1);
+  }
+
+  const open = await buildOpenTime(parseSource({ ...keys, ...rule }).schedule);
+  const early = (spans) =>
+    spans
+      .filter((span) => span.open < instant(LAST))
+      .map(({ open, close }) => ({ open, close: close < instant(LENGTH) ? close : "later" }));
+  expect(early(comingSpans(open, instant(FIRST), expected.length + 1))).toEqual(early(expected));
+  for (let minute = FIRST; minute < LAST; minute += 45)
+    expect(open.whyClosed(instant(minute)) === undefined).toBe(isOpen(minute));
+  const needed = BigInt(runway) * MINUTE;
+  const opening = open.next(instant(FIRST), needed);
+  expect(early(opening.kind === "open" ? [opening] : [])).toEqual(
+    early(expected.filter(({ open, close }) => open + needed < close).slice(0, 1)),
+  );
+}
+
 it("the open spans, the reasons and a runway are the oracle's", () =>
   check(calendars, windows, fc.nat(2 * DAY), async (calendar, window, runway) => {
-    const { keys, closed, inBounds, last, walls, instant } = calendarOf(calendar);
+    const { walls } = PLACES[calendar.place];
     const length = (window.stop - window.start + DAY) % DAY || DAY;
     const inWindow = walls.map(() => false);
     for (let day = dayOf(walls[0]); day <= dayOf(walls.at(-1)); day++) {
@@ -117,28 +147,77 @@ it("the open spans, the reasons and a runway are the oracle's", () =>
         walls[minute] < day * DAY + window.start + length || minute - opens < Math.min(length, 30);
       for (let minute = opens; minute < LENGTH && lasts(minute); minute++) inWindow[minute] = true;
     }
-    const isOpen = (minute) => inWindow[minute] && !closed[minute] && inBounds(minute);
-    const expected = [];
-    for (let minute = FIRST; minute < LENGTH; minute++) {
-      if (!isOpen(minute)) continue;
-      if (minute === FIRST || !isOpen(minute - 1)) expected.push({ open: instant(minute) });
-      expected.at(-1).close = minute === last ? instant(minute) + 1n : instant(minute + 1);
-    }
-
-    const open = await buildOpenTime(parseSource({ ...keys, ...windowKeys(window) }).schedule);
-    const early = (spans) =>
-      spans
-        .filter((span) => span.open < instant(LAST))
-        .map(({ open, close }) => ({ open, close: close < instant(LENGTH) ? close : "later" }));
-    expect(early(comingSpans(open, instant(FIRST), expected.length + 1))).toEqual(early(expected));
-    for (let minute = FIRST; minute < LAST; minute += 45)
-      expect(open.whyClosed(instant(minute)) === undefined).toBe(isOpen(minute));
-    const needed = BigInt(runway) * MINUTE;
-    const opening = open.next(instant(FIRST), needed);
-    expect(early(opening.kind === "open" ? [opening] : [])).toEqual(
-      early(expected.filter(({ open, close }) => open + needed < close).slice(0, 1)),
-    );
+    await expectOpenTime(calendar, windowKeys(window), inWindow, runway);
   }));
+
+/** The minutes at which the clock first reaches each of `times` on each of `days`. */
+const reaching = ({ walls }, times, days = NAMES) =>
+  [...new Set(walls.map(dayOf))]
+    .filter((day) => days.includes(NAMES[day % 7]))
+    .flatMap((day) => times.map((time) => walls.findIndex((wall) => wall >= day * DAY + time)))
+    .filter((minute) => minute > 0);
+const showing = ({ shown }, matches) => shown.flatMap((wall, minute) => (matches(wall) ? minute : []));
+const hours = (...list) => list.map((hour) => hour * 60);
+
+/** Sources with slots, each with the minutes of those slots. */
+const SLOTS = [
+  [{ cron: "30 0,2,23 * * *" }, (place) => reaching(place, hours(0.5, 2.5, 23.5))],
+  [{ cron: "0 2 * * *" }, (place) => reaching(place, hours(2))],
+  [{ cron: "0 22 * * Fri,Sat" }, (place) => reaching(place, hours(22), ["Fri", "Sat"])],
+  [{ cron: "15,45 * * * *" }, (place) => showing(place, (wall) => wall % 30 === 15)],
+  [
+    { cron: ["0 * * * *", "30 * * * Wed-Mon"] },
+    (place) =>
+      showing(place, (wall) => wall % 60 === 0 || (wall % 60 === 30 && NAMES[dayOf(wall) % 7] !== "Tue")),
+  ],
+  [
+    { align: true, interval: "2h" },
+    (place) => reaching(place, hours(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22)),
+  ],
+  [
+    { align: true, interval: "3h", start: "21:00", stop: "4:00", days: "Thu-Sun" },
+    (place) => reaching(place, hours(21, 24, 27), ["Thu", "Fri", "Sat", "Sun"]),
+  ],
+];
+const slotSources = fc.nat(SLOTS.length - 1);
+const durations = fc.oneof(fc.constantFrom(30, 60, 120, DAY), fc.integer({ min: 1, max: 2 * DAY - 120 }));
+const noClosedTime = calendars.map(({ place }) => ({ place, except: [], holidays: false, bounds: [] }));
+
+it("the open spans of duration are the oracle's", () =>
+  check(
+    fc.oneof(calendars, noClosedTime),
+    slotSources,
+    durations,
+    fc.nat(DAY),
+    async (calendar, source, duration, runway) => {
+      const [rule, findSlots] = SLOTS[source];
+      const inWindow = Array(LENGTH).fill(false);
+      for (const slot of findSlots(PLACES[calendar.place])) inWindow.fill(true, slot, slot + duration);
+      await expectOpenTime(calendar, { ...rule, duration: `${duration}m` }, inWindow, runway);
+    },
+  ));
+
+it("with duration, a timer fires its latest slot for that long, or ten minutes, unless closed time comes first", () =>
+  check(
+    calendars,
+    slotSources,
+    fc.oneof(fc.integer({ min: 1, max: 20 }), durations),
+    async (calendar, source, duration) => {
+      const { keys, closed, inBounds, last, instant } = calendarOf(calendar);
+      const [rule, findSlots] = SLOTS[source];
+      const slots = findSlots(PLACES[calendar.place]).sort((a, b) => a - b);
+      const { schedule } = await timetableOf({ ...rule, ...keys, duration: `${duration}m` });
+      for (let minute = FIRST; minute < LAST; minute += 23) {
+        const slot = slots.findLast((each) => each <= minute && (last < 0 || each <= last));
+        const isDue =
+          minute - slot < Math.max(duration, 10) &&
+          inBounds(slot) &&
+          !closed.slice(slot, minute + 1).includes(true);
+        const turn = schedule(instant(0), instant(minute));
+        expect(turn?.at === instant(minute) ? turn.slot : undefined).toBe(isDue ? instant(slot) : undefined);
+      }
+    },
+  ));
 
 it("stock's rule is next due in the first minute that is both due and open, and its version is open", () =>
   check(calendars, windows, fc.constantFrom(null, "7h", "24h"), async (calendar, window, interval) => {
