@@ -2,7 +2,7 @@
 import { Failure } from "../input/failure.ts";
 import { dayOf, WEEKDAY_NAMES, weekdayOf } from "../time/calendar.ts";
 import { formatDuration } from "../time/duration.ts";
-import { DAY, type Duration, END_OF_TIME, type Instant, max, min } from "../time/instant.ts";
+import { type Duration, END_OF_TIME, type Instant, max, min } from "../time/instant.ts";
 import { formatForPeople } from "../time/rfc3339.ts";
 import { formatTimeOfDay } from "../time/time-of-day.ts";
 import { type ClosedTime, type ClosureList, describeClosure } from "./closed/closures.ts";
@@ -12,7 +12,7 @@ import { EVERY_DAY, formatDays } from "./days.ts";
 import { describeEnd, type ScheduleSettings } from "./settings.ts";
 import { joinSlotWindows } from "./slot-windows.ts";
 import { buildSeries } from "./timetable.ts";
-import { type Span, type WindowRule, windowsFrom } from "./window.ts";
+import { type JoinedWindows, joinDailyWindows, type Span, windowsFrom } from "./window.ts";
 
 export type Opening =
   /** `open` is no earlier than the instant asked about. `close` is `END_OF_TIME` if it stays open. */
@@ -22,8 +22,7 @@ export type Opening =
 export interface OpenRule {
   readonly settings: ScheduleSettings;
   readonly closed: ClosedTime;
-  /** The first run of touching windows that ends after `instant`, from there on, whether it is closed or not. */
-  readonly windowFrom: (instant: Instant) => Span;
+  readonly windows: JoinedWindows;
 }
 
 export interface OpenTime extends OpenRule {
@@ -33,23 +32,13 @@ export interface OpenTime extends OpenRule {
   readonly whyClosed: (instant: Instant) => string | undefined;
 }
 
-function joinDailyWindows(instant: Instant, rule: WindowRule): Span {
-  if (rule.hours.length === DAY && (rule.days ?? EVERY_DAY).size === 7)
-    return { open: instant, close: END_OF_TIME };
-  const windows = windowsFrom(instant, rule);
-  let { open, close } = windows.next().value;
-  for (let next = windows.next().value; next.open <= close; next = windows.next().value)
-    close = max(close, next.close);
-  return { open: max(open, instant), close };
-}
-
-function nextOpening({ settings, closed, windowFrom }: OpenRule, from: Instant, length: Duration): Opening {
+function nextOpening({ settings, closed, windows }: OpenRule, from: Instant, length: Duration): Opening {
   const { zone, startAfter = from, last } = settings;
   const candidateFrom = (instant: Instant): Candidate | undefined => {
-    const { open, close } = windowFrom(instant);
-    return open + length > last
-      ? undefined
-      : { first: open, last: open + length, close: min(close, last + 1n) };
+    const open = windows.firstOpen(instant);
+    if (open + length > last) return undefined;
+    const close = windows.findClose(open, min(closed.next(open)?.from ?? END_OF_TIME, last + 1n));
+    return { first: open, last: open + length, close: min(close, last + 1n) };
   };
   const { found, passed, longest, gaveUp } = skipClosedTime(
     closed,
@@ -79,7 +68,7 @@ function whyOutsideWindows(instant: Instant, settings: ScheduleSettings): string
     : `the night's window begins on ${name}, which ${notListed}`;
 }
 
-function whyClosed({ settings, closed, windowFrom }: OpenRule, instant: Instant): string | undefined {
+function whyClosed({ settings, closed, windows }: OpenRule, instant: Instant): string | undefined {
   const { zone, startAfter, stopAfter } = settings;
   if (stopAfter !== undefined && instant > stopAfter)
     return `stop_after (${formatForPeople(stopAfter, zone)}) has passed`;
@@ -91,7 +80,7 @@ function whyClosed({ settings, closed, windowFrom }: OpenRule, instant: Instant)
   }
   if (startAfter !== undefined && instant < startAfter)
     return `start_after (${formatForPeople(startAfter, zone)}) has not come`;
-  return windowFrom(instant).open === instant ? undefined : whyOutsideWindows(instant, settings);
+  return windows.firstOpen(instant) === instant ? undefined : whyOutsideWindows(instant, settings);
 }
 
 /**
@@ -106,11 +95,11 @@ export async function buildOpenTime(settings: ScheduleSettings, extra?: ClosureL
     );
   }
   const closed = await buildClosedTime(settings, extra);
-  const windowFrom: OpenRule["windowFrom"] =
+  const windows =
     duration === undefined
-      ? (instant) => joinDailyWindows(instant, settings)
+      ? joinDailyWindows(settings)
       : joinSlotWindows(await buildSeries(settings, closed), duration, zone);
-  const rule = { settings, closed, windowFrom };
+  const rule = { settings, closed, windows };
   return {
     ...rule,
     next: (from, length = 0n) => nextOpening(rule, from, length),

@@ -4,17 +4,21 @@ import { type Day, dayOf, startOfDay } from "../time/calendar.ts";
 import { type Duration, END_OF_TIME, HOUR, type Instant, max, min } from "../time/instant.ts";
 import { MAX_SEARCH } from "./closed/search.ts";
 import { type Series, slotAfter, slotAtOrBefore } from "./series.ts";
-import type { Span } from "./window.ts";
+import type { JoinedWindows, Span } from "./window.ts";
 
 /** A window no longer than this lies in its slot's day or the two after it, even if that slot is past midnight. */
 const SHORT_WINDOW: Duration = 12n * HOUR;
 
 /**
- * Where the windows that hold `open` end. Those that last as long as the calendar takes to repeat never end.
+ * The first instant of a span that no window holds.
  * A day can have thousands of short windows, so a day is not walked again if one of its shape had no gap.
  */
-function findClose(open: Instant, series: readonly Series[], duration: Duration, zone: Zone): Instant {
-  const horizon = min(open + MAX_SEARCH, END_OF_TIME);
+function findGap(
+  { open, close: horizon }: Span,
+  series: readonly Series[],
+  duration: Duration,
+  zone: Zone,
+): Instant | undefined {
   const unbroken = new Set<string>();
   const nextDays = series.map(() => -Infinity);
   const hasSlots = (day: Day): boolean[] =>
@@ -25,12 +29,13 @@ function findClose(open: Instant, series: readonly Series[], duration: Duration,
 
   let [at, day, lastDays] = [open, dayOf(zone, open), [] as string[]];
   for (let start = startOfDay(day, zone); at < horizon; day++) {
-    const end = startOfDay(day + 1, zone);
+    // Long windows are few, and are walked in one go.
+    const end = duration > SHORT_WINDOW ? horizon : startOfDay(day + 1, zone);
     // A day's shape is how long it and the two before it are, and which series have slots on each.
     lastDays = [...lastDays.slice(-2), `${end - start} ${hasSlots(day)}`];
     const shape = lastDays.join();
-    if (duration <= SHORT_WINDOW && unbroken.has(shape)) at = max(at, end);
-    while (at < end) {
+    if (unbroken.has(shape)) at = max(at, end);
+    while (at < min(end, horizon)) {
       const close = slotAtOrBefore(series, at).at + duration;
       if (close <= at) return at;
       at = close;
@@ -38,23 +43,15 @@ function findClose(open: Instant, series: readonly Series[], duration: Duration,
     unbroken.add(shape);
     start = end;
   }
-  return END_OF_TIME;
+  return undefined;
 }
 
-/** Gives the first run of windows that ends after an instant, from there on. */
-export function joinSlotWindows(
-  series: readonly Series[],
-  duration: Duration,
-  zone: Zone,
-): (instant: Instant) => Span {
-  // Closed time cuts a long run into many spans, and a search asks about each.
-  let run: Span = { open: END_OF_TIME, close: END_OF_TIME };
-  return (instant) => {
-    if (instant < run.open || instant >= run.close) {
-      const isOpen = slotAtOrBefore(series, instant).at + duration > instant;
-      const open = isOpen ? instant : slotAfter(series, instant).at;
-      run = { open, close: findClose(open, series, duration, zone) };
-    }
-    return { open: max(run.open, instant), close: run.close };
+export function joinSlotWindows(series: readonly Series[], duration: Duration, zone: Zone): JoinedWindows {
+  return {
+    firstOpen: (instant) =>
+      slotAtOrBefore(series, instant).at + duration > instant ? instant : slotAfter(series, instant).at,
+    // Windows that last as long as the calendar takes to repeat never end.
+    findClose: (open, limit) =>
+      findGap({ open, close: min(limit, open + MAX_SEARCH) }, series, duration, zone) ?? END_OF_TIME,
   };
 }

@@ -1,7 +1,7 @@
 // The sequence of daily windows, on which stock's rule, the slots of `align` and the gate all stand.
 import type { Zone } from "luxon";
 import { type Day, dayOf, midnightOf, resolve, weekdayOf } from "../time/calendar.ts";
-import { DAY, type Duration, type Instant, MINUTE, max, min } from "../time/instant.ts";
+import { DAY, type Duration, END_OF_TIME, type Instant, MINUTE, max, min } from "../time/instant.ts";
 import type { ClockTime } from "../time/time-of-day.ts";
 import { EVERY_DAY, type Weekdays } from "./days.ts";
 
@@ -56,4 +56,27 @@ export function* windowsFrom(instant: Instant, rule: WindowRule): Generator<Wind
     const window = days.has(weekdayOf(day)) ? windowOn(day, rule) : undefined;
     if (window !== undefined && window.close > instant) yield window;
   }
+}
+
+/** Windows in which those that touch or overlap are one. They know nothing of closed time. */
+export interface JoinedWindows {
+  /** The first instant in a window, from `instant` on. */
+  readonly firstOpen: (instant: Instant) => Instant;
+  /** Where the window that holds `open` ends. If that is not before `limit`, it may give `END_OF_TIME`. */
+  readonly findClose: (open: Instant, limit: Instant) => Instant;
+}
+
+export function joinDailyWindows(rule: WindowRule): JoinedWindows {
+  return {
+    firstOpen: (instant) => max(windowsFrom(instant, rule).next().value.open, instant),
+    findClose: (open) => {
+      if (rule.hours.length === DAY && (rule.days ?? EVERY_DAY).size === 7) return END_OF_TIME;
+      let close = open;
+      for (const window of windowsFrom(open, rule)) {
+        if (window.open > close) break;
+        close = max(close, window.close);
+      }
+      return close;
+    },
+  };
 }

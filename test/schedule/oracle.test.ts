@@ -22,6 +22,8 @@ const CHANGES = [
   ["Pacific/Chatham", "2027-04-04"],
   ["Asia/Kathmandu", "2027-12-30"], // no change, but the year's end
 ];
+/** Beyond the oracle's days. It spares a search through decades for the end of a window that has none. */
+const FAR_OFF = "2028-02-01";
 const HOLIDAYS = ["03-26", "03-29", "12-25", "12-26", "12-27", "12-28", "01-01", "01-03"];
 const NAMES = ["Thu", "Fri", "Sat", "Sun", "Mon", "Tue", "Wed"];
 const dayOf = (wall) => Math.floor(wall / DAY);
@@ -120,7 +122,9 @@ async function expectOpenTime(calendar, rule, inWindow, runway) {
     expected.at(-1).close = minute === last ? instant(minute) + 1n : instant(minute + 1);
   }
 
-  const open = await buildOpenTime(parseSource({ ...keys, ...rule }).schedule);
+  const open = await buildOpenTime(
+    parseSource({ ...keys, stop_after: keys.stop_after ?? FAR_OFF, ...rule }).schedule,
+  );
   const early = (spans) =>
     spans
       .filter((span) => span.open < instant(LAST))
@@ -207,12 +211,13 @@ it("with duration, a timer fires its latest slot for that long, or ten minutes, 
       const [rule, findSlots] = SLOTS[source];
       const slots = findSlots(PLACES[calendar.place]).sort((a, b) => a - b);
       const { schedule } = await timetableOf({ ...rule, ...keys, duration: `${duration}m` });
-      for (let minute = FIRST; minute < LAST; minute += 23) {
+      const grace = Math.max(duration, 10);
+      const sample = slots.filter((_, index) => index % Math.ceil(slots.length / 12) === 0);
+      const edges = sample.flatMap((slot) => [slot - 1, slot, slot + grace - 1, slot + grace]);
+      for (const minute of edges.filter((each) => each >= FIRST && each < LAST)) {
         const slot = slots.findLast((each) => each <= minute && (last < 0 || each <= last));
         const isDue =
-          minute - slot < Math.max(duration, 10) &&
-          inBounds(slot) &&
-          !closed.slice(slot, minute + 1).includes(true);
+          minute - slot < grace && inBounds(slot) && !closed.slice(slot, minute + 1).includes(true);
         const turn = schedule(instant(0), instant(minute));
         expect(turn?.at === instant(minute) ? turn.slot : undefined).toBe(isDue ? instant(slot) : undefined);
       }

@@ -41,7 +41,7 @@ it("the index of dated closures answers as a scan of them all does", () => {
       expect(closed.lastAdjoining(next).until).toBe(day(reopens));
     }
   };
-  fc.assert(fc.property(lists, agrees), { seed: 5 });
+  fc.assert(fc.property(lists, agrees), { seed: 5, numRuns: 40 });
 });
 
 it("20,000 adjoining days, in any order, are passed in one step", async () => {

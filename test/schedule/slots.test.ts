@@ -241,6 +241,12 @@ describe("cron", () => {
     [{ cron: "0 6 30W 2 *" }, "That date never comes"],
     [{ cron: "0 6 30 2 *" }, "That date never comes"],
     [{ cron: "60 6 * * *" }, 'The minute field cannot be "60"'],
+    [{ cron: "0 6 L-3 * *" }, 'cannot be "L-3": it cannot count back from the last day'],
+    [{ cron: "0 6 3-L * *" }, 'cannot be "3-L": it takes values from 1 to 31'],
+    [
+      { start: "8am", end: "9am" },
+      /start is set without stop.*\n.*unknown key "end".*nearest known key is stop/,
+    ],
     [{ cron: "0, 6 * * *" }, "The minute field has a stray comma"],
     [{ cron: "0 25-2 * * *" }, 'The hour field cannot be "25-2"'],
     [{ cron: "0 22-2/0 * * *" }, 'The hour field cannot be "22-2/0"'],

@@ -86,12 +86,12 @@ function intervalHints({ interval, duration, align }: ScheduleSettings): Hint[] 
 /** The time that is left open after `closure`, if that looks like a slip. */
 function describeGap(
   { until, reason, endsAtTypedMidnight }: Closure,
-  { settings, closed, windowFrom }: OpenRule,
+  { settings, closed, windows }: OpenRule,
 ): string | undefined {
   const next = closed.next(until);
   const gap = (next?.from ?? END_OF_TIME) - until;
   if (gap <= 0n || (gap > MINUTE && !endsAtTypedMidnight)) return undefined;
-  if (windowFrom(until).open >= until + min(gap, DAY)) return undefined;
+  if (windows.firstOpen(until) >= until + min(gap, DAY)) return undefined;
   const end = formatForPeople(until, settings.zone);
   return gap > MINUTE
     ? `closed time (${reason}) ends at ${end}, so that day is open. To close the day too, write to as a date without a time.`
