@@ -1,10 +1,10 @@
 import { createHash } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, it, vi } from "vitest";
+import { describe, expect, it } from "vitest";
 import { scratchFile, scratchFolder } from "../support/cleanup.ts";
 import { ROOT } from "../support/data.ts";
-import { expectRefusal, hostClockOffBy, launch, metadataOf, run, step } from "../support/run.ts";
+import { expectRefusal, hostClockOffBy, launchUntil, metadataOf, run, step } from "../support/run.ts";
 import { clockFrom, closedServer, entriesOf, server, udpServer } from "../support/servers.ts";
 import { at } from "../support/time.ts";
 
@@ -28,17 +28,6 @@ function buildWith(freezes = "") {
   return folder;
 }
 const put = (source, params, folder = buildWith()) => run("out", { source, params }, { args: [folder] });
-
-/** Starts a step, and gives it back once its log shows `text`. */
-async function launchUntil(name, request, text) {
-  const started = launch(name, request, { args: [scratchFolder()] });
-  let stderr = "";
-  started.child.stderr.on("data", (more) => {
-    stderr += more;
-  });
-  await vi.waitFor(() => expect(stderr).toMatch(text), 30_000);
-  return started;
-}
 
 describe("gate: fail", () => {
   it("passes when it is open, by the servers' time alone, and stamps beside it", async () => {

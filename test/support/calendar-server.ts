@@ -10,16 +10,20 @@ import { later } from "./cleanup.ts";
 interface Options {
   /** `true` for an authority of its own, whose certificate is then `ca`; or a `key` and a `cert`. */
   tls?: boolean | object;
+  /** One of this machine's own. */
+  address?: string;
 }
 
-async function listen({ tls }: Options) {
+async function listen({ tls, address = "127.0.0.1" }: Options) {
   const root = tls === true ? await authority() : undefined;
-  const listener = tls ? https.createServer(root ? await credentials(root) : tls) : http.createServer();
+  const listener = tls
+    ? https.createServer(root ? await credentials(root, { names: ["localhost", address] }) : tls)
+    : http.createServer();
   listener.on("connection", (socket) => later(() => socket.destroy()));
-  await once(listener.listen(0, "127.0.0.1"), "listening");
+  await once(listener.listen(0, address), "listening");
   later(() => listener.close());
   const { port } = listener.address();
-  return { listener, port, ca: root?.pem, origin: `${tls ? "https" : "http"}://127.0.0.1:${port}` };
+  return { listener, port, ca: root?.pem, origin: `${tls ? "https" : "http"}://${address}:${port}` };
 }
 
 /** Text or bytes go out as they are, and other values as JSON, with an ETag. A function answers by itself. */

@@ -1,7 +1,7 @@
 // Runs the built executables as Concourse does: in /, with next to no environment.
 import { once } from "node:events";
 import { join } from "node:path";
-import { expect } from "vitest";
+import { expect, vi } from "vitest";
 import { type Outcome, start } from "../../scripts/spawn.ts";
 import { later, scratchFile, scratchFolder } from "./cleanup.ts";
 import { ROOT } from "./data.ts";
@@ -19,6 +19,17 @@ export function launch(program: string, input: unknown, { args = [], env = {} }:
     input: typeof input === "string" || input instanceof Uint8Array ? input : JSON.stringify(input),
   });
   later(() => started.child.kill("SIGKILL"));
+  return started;
+}
+
+/** Starts a step, and gives it back once its log shows `text`. */
+export async function launchUntil(name, request, text) {
+  const started = launch(name, request, { args: [scratchFolder()] });
+  let stderr = "";
+  started.child.stderr.on("data", (more) => {
+    stderr += more;
+  });
+  await vi.waitFor(() => expect(stderr).toMatch(text), 30_000);
   return started;
 }
 

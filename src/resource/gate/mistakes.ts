@@ -98,6 +98,9 @@ export function guardGateSource(typed: Typed, { zone, days, start, stop, duratio
         : `Here it would be ignored: ${DURATION_NEEDS_SLOTS}`;
     throw new Failure(complaint("duration", typed[durationKey], fix));
   }
+  const urlKey = keyAmong(typed, ["except_url"]);
+  if (urlKey !== undefined && typed[urlKey] === null)
+    throw new Failure(complaint("except_url", null, "Give it a value, or leave it out."));
   const daysKey = keyAmong(typed, ["days"]);
   if (daysKey !== undefined && days === undefined)
     throw new Failure(

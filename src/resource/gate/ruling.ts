@@ -8,17 +8,22 @@ import { formatForPeople } from "../../time/rfc3339.ts";
 
 /** `reason` is a whole statement for the log. */
 export type Ruling =
-  | { readonly kind: "open" | "overridden" | "never"; readonly reason: string }
+  | { readonly kind: "open" | "never"; readonly reason: string }
   | { readonly kind: "closed"; readonly reason: string; readonly until: Instant };
 
 export interface Gate {
   readonly openTime: OpenTime;
   readonly zone: Zone;
   readonly runway: Duration;
-  readonly override: string | undefined;
+  /** With `except_url`: the open time if its calendars were empty, as an edit can make them at any moment. */
+  readonly withoutCalendars?: OpenTime;
 }
 
-const UNVERIFIED: Ruling = { kind: "never", reason: "the time is the host's, which is not verified" };
+export const UNVERIFIED: Ruling = { kind: "never", reason: "the time is the host's, which is not verified" };
+
+function closedIndefinitely(reason: string): Ruling {
+  return { kind: "closed", reason, until: END_OF_TIME };
+}
 
 function when(instant: Instant, { estimate }: Reading, zone: Zone): string {
   return `${formatForPeople(instant, zone)}, ${instant > estimate ? formatDistance(instant - estimate) : "any moment now"}`;
@@ -41,11 +46,16 @@ function obstacle({ openTime, zone, runway }: Gate, reading: Reading): string {
   return `${needs.join(", ")}, and from ${formatForPeople(span.close, zone)} on, ${openTime.whyClosed(span.close)}`;
 }
 
-function judgeOpenTime(gate: Gate, reading: Reading): Ruling {
-  const { openTime, zone, runway } = gate;
+/** All of the reading must be open, and the runway after it. Being unsure means closed. */
+export function judgeGate(gate: Gate, reading: Reading): Ruling {
+  if (!isVerified(reading)) return UNVERIFIED;
+  const { openTime, zone, runway, withoutCalendars } = gate;
   const { earliest, latest } = reading;
-  const span = openTime.next(earliest, latest - earliest + runway);
+  const length = latest - earliest + runway;
+  const span = openTime.next(earliest, length);
   if (span.kind === "never") {
+    if (withoutCalendars?.next(earliest, length).kind === "open")
+      return closedIndefinitely(`the gate is closed until its calendar is edited: ${span.reason}`);
     const enough =
       runway > 0n
         ? ` for a runway of ${formatDuration(runway)}, give or take ${formatDuration(uncertaintyOf(reading))}`
@@ -61,19 +71,11 @@ function judgeOpenTime(gate: Gate, reading: Reading): Ruling {
   return { kind: "closed", reason, until: span.open };
 }
 
-/** All of the reading must be open, and the runway after it. Being unsure means closed. */
-export function judgeGate(gate: Gate, reading: Reading): Ruling {
-  const ruling = isVerified(reading) ? judgeOpenTime(gate, reading) : UNVERIFIED;
-  if (ruling.kind === "open" || gate.override === undefined) return ruling;
-  return { kind: "overridden", reason: ruling.reason };
-}
-
-/** Freezes that cannot be read may hold any time, so they close the gate until they can be. */
-export function judgeUnread({ message }: Error, override: string | undefined): Ruling {
-  const reason = `the gate is closed, since its freezes are unknown: ${message.replace(/\.$/, "")}`;
-  return override === undefined
-    ? { kind: "closed", reason, until: END_OF_TIME }
-    : { kind: "overridden", reason };
+/** A calendar that cannot be read may close any time. */
+export function unknownFreezes({ message }: Error): Ruling {
+  return closedIndefinitely(
+    `the gate is closed while its freezes are unknown: ${message.replace(/\.$/, "")}`,
+  );
 }
 
 export interface Soak {

@@ -56,7 +56,8 @@ function nextMeasurement({ reading, ruling }: Ruled): Tick {
   return reading.at + min(ticksAtLeast(left), MAX_PAUSE);
 }
 
-async function measureAtLast({ measure, sleep, warn }: Waiter): Promise<Reading> {
+/** Tries until there is a quorum. */
+export async function measureAtLast({ measure, sleep, warn }: Waiter): Promise<Reading> {
   for (let pause = FIRST_RETRY; ; pause = min(2n * pause, MAX_RETRY)) {
     try {
       return await measure();
@@ -74,9 +75,20 @@ function closedUntil(ruling: Ruling): Instant | undefined {
   return ruling.kind === "closed" ? ruling.until : undefined;
 }
 
+/** What a measurement would give now, were the worker's clock exact. It plans the wait, and never passes a build. */
+function guessReading(reading: Reading, at: Tick): Reading {
+  const ticks = at - reading.at;
+  const { earliest, estimate, latest } = reading;
+  return { ...reading, at, earliest: earliest + ticks, estimate: estimate + ticks, latest: latest + ticks };
+}
+
+function reportWait(ruling: Ruling, { report }: Waiter): void {
+  report(`waiting, since ${ruling.reason}`);
+}
+
 /**
- * Sleeps until the next measurement is due, and gives the rule as it stood after the last sleep. Every look is
- * judged on the same reading, so a rule that has not changed brings no measurement forward.
+ * Sleeps until the next measurement is due, and gives the rule as it stood after the last sleep.
+ * A look that finds nothing new brings no measurement forward.
  */
 async function rest(start: Ruled, first: Rule, look: Look, waiter: Waiter): Promise<Rule> {
   const { reading } = start;
@@ -86,15 +98,12 @@ async function rest(start: Ruled, first: Rule, look: Look, waiter: Waiter): Prom
     const wake = rule.lookAgainIn === undefined ? due : min(due, now + rule.lookAgainIn);
     await waiter.sleep(max(wake - now, 0n));
     rule = await look(advance(reading, waiter.tick()));
+    if (wake === due) return rule;
     const before = ruling;
-    ruling = rule.judge(reading);
-    if (nextMeasurement({ reading, ruling }) <= wake) return rule;
-    if (closedUntil(ruling) !== closedUntil(before)) reportWait(judgeNow(rule, reading, waiter), waiter);
+    ruling = rule.judge(guessReading(reading, waiter.tick()));
+    if (nextMeasurement({ reading, ruling }) <= waiter.tick()) return rule;
+    if (closedUntil(ruling) !== closedUntil(before)) reportWait(ruling, waiter);
   }
-}
-
-function reportWait({ ruling }: Ruled, { report }: Waiter): void {
-  if (ruling.kind === "closed") report(`waiting, since ${ruling.reason}`);
 }
 
 /**
@@ -107,7 +116,7 @@ export async function waitOut(look: Look, waiter: Waiter): Promise<Ruled> {
   for (;;) {
     const ruled = judgeNow(rule, measured, waiter);
     if (ruled.ruling.kind !== "closed") return ruled;
-    reportWait(ruled, waiter);
+    reportWait(ruled.ruling, waiter);
     rule = await rest(ruled, rule, look, waiter);
     const lookedAt = waiter.tick();
     measured = await measureAtLast(waiter);

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { judgeAge, judgeGate } from "../../../src/resource/gate/ruling.ts";
+import { judgeAge, judgeGate, unknownFreezes } from "../../../src/resource/gate/ruling.ts";
 import { UTC } from "../../../src/time/calendar.ts";
-import { HOUR, MINUTE, SECOND } from "../../../src/time/instant.ts";
+import { END_OF_TIME, HOUR, MINUTE, SECOND } from "../../../src/time/instant.ts";
 import { at } from "../../support/time.ts";
 import { gateOf, readingAt } from "./support.ts";
 
@@ -90,12 +90,31 @@ it("is open exactly when every second from earliest to the runway's end is", asy
   );
 });
 
-it("is overridden only where it would not open, and never opens by the host's clock", async () => {
+it("never opens by the host's clock", async () => {
   const noon = readingAt(at("2027-03-01T12:00:00Z"));
   const readings = [noon, readingAt(at("2027-03-01T20:00:00Z")), { ...noon, signers: [] }];
   const kinds = (gate) => readings.map((reading) => judgeGate(gate, reading).kind);
   expect(kinds(await gateOf(HOURS))).toEqual(["open", "closed", "never"]);
-  expect(kinds(await gateOf(HOURS, { override: "hotfix" }))).toEqual(["open", "overridden", "overridden"]);
+});
+
+it("stays closed, and does not give up, where an edit of its calendar could open it", async () => {
+  const noon = readingAt(at("2027-03-01T12:00:00Z"));
+  const withoutCalendars = (await gateOf(HOURS)).openTime;
+  const frozen = await gateOf({ ...HOURS, except: { from: "2027-01-01", reason: "incident" } });
+  expect(judgeGate({ ...frozen, withoutCalendars }, noon)).toEqual({
+    kind: "closed",
+    reason: expect.stringMatching(/^the gate is closed until its calendar is edited: .*incident/),
+    until: END_OF_TIME,
+  });
+  expect(judgeGate({ ...frozen, withoutCalendars, runway: 20n * HOUR }, noon).kind).toBe("never");
+});
+
+it("is closed for as long as its freezes are unknown", () => {
+  expect(unknownFreezes(new Error("a.example is down."))).toEqual({
+    kind: "closed",
+    reason: "the gate is closed while its freezes are unknown: a.example is down",
+    until: END_OF_TIME,
+  });
 });
 
 it("takes a version for old enough only once the earliest possible time says so", () => {

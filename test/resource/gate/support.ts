@@ -16,7 +16,6 @@ export async function gateOf(source: Record<string, unknown>, params = {}) {
     openTime: await buildOpenTime(schedule),
     zone: schedule.zone,
     runway: 0n,
-    override: undefined,
     ...params,
   };
 }
