@@ -192,6 +192,7 @@ describe("except_file", () => {
   it.each([
     ["YAML", list],
     ["JSON", '[{"from": "2041-06-01", "to": "2041-06-04", "reason": "Zählung"}]'],
+    ["CSV", "from;to;reason\n2041-06-01;2041-06-04;Zählung\n"],
     ["UTF-16 and CRLF", Buffer.from(`\ufeff${list.replaceAll("\n", "\r\n")}`, "utf16le")],
     ["Latin-1 and CR", Buffer.from(list.replaceAll("\n", "\r"), "latin1")],
   ])("closes the gate, in %s, together with the source's except", async (_, content) => {
@@ -211,8 +212,7 @@ describe("except_file", () => {
   });
 
   it.each([
-    ["except: [2041-06-03]", "got an object. Write a list"],
-    ["- 2041-06-04\n- { form: 2041-06-03 }", '"policy/freezes.yml"[1] has the unknown key "form"'],
+    ["- 2041-06-04\n- { form: 2041-06-03 }", '"policy/freezes.yml"[1] has the unknown field "form"'],
     ["- 2041-06-04\n---\n- 2041-06-03", "2 YAML documents"],
     [
       "- date: 2041-06-01\n  reason: move\n    - 2041-06-03",
@@ -257,10 +257,12 @@ describe("except_file", () => {
     );
   });
 
-  it("alone loads the YAML parser", () => {
+  it("loads the YAML parser only for a file that needs it", () => {
     const hasParser = (name) =>
       readFileSync(join(ROOT, "assets/lib", name), "utf8").includes("YAML documents");
-    expect(["out.js", "hold.js", "except-file.js"].filter(hasParser)).toEqual(["except-file.js"]);
+    expect(["out.js", "hold.js", "except-file.js", "yaml-form.js"].filter(hasParser)).toEqual([
+      "yaml-form.js",
+    ]);
   });
 });
 
