@@ -8,7 +8,7 @@ import { advance, type Reading } from "../../clock/reading.ts";
 import { Failure } from "../../input/failure.ts";
 import type { ClosureList } from "../../schedule/closed/closures.ts";
 import { formatDuration } from "../../time/duration.ts";
-import { type Tick, tick } from "../../time/host.ts";
+import { tick } from "../../time/host.ts";
 import { type Duration, SECOND } from "../../time/instant.ts";
 import { type Download, download } from "../../web/download.ts";
 import type { Source } from "../source.ts";
@@ -27,10 +27,6 @@ const NEXT_PAGE = /;\s*rel\s*=\s*("[^"]*)?\bnext\b/i;
 export interface Copy {
   /** Of all the URLs. */
   readonly closures: ClosureList;
-  /** When the requests went out. */
-  readonly askedAt: Tick;
-  /** Whether any body differs from that of the last copy. Some hosts put the time of each request in it. */
-  readonly hasChanged: boolean;
   /** What was read: a line for each URL. */
   readonly lines: readonly string[];
   readonly warnings: readonly string[];
@@ -115,12 +111,9 @@ export function webCalendars(
 
   return {
     fetch: async (reading) => {
-      const [askedAt, before] = [tick(), last];
-      last = await allOrFailure(feeds.map((feed, index) => fetchOne(feed, reading, before[index])));
+      last = await allOrFailure(feeds.map((feed, index) => fetchOne(feed, reading, last[index])));
       return {
         closures: last.flatMap(({ calendar }) => calendar.closures),
-        askedAt,
-        hasChanged: last.some(({ calendar }, index) => calendar !== before[index]?.calendar),
         lines: last.map(({ summary }) => summary),
         warnings: last.flatMap(({ warnings }) => warnings),
       };
