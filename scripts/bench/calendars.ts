@@ -28,9 +28,9 @@ function events(count: number): string {
   return ["BEGIN:VCALENDAR", "VERSION:2.0", ...lines.flat(), "END:VCALENDAR", ""].join("\r\n");
 }
 
-/** One entry for yesterday, and one for each of `count` days from today on. */
-function adjoiningDays(count: number): string {
-  return Array.from({ length: count + 1 }, (_, index) => dateIn(index - 1)).join("\n");
+/** Always as many entries, so that only the search differs: `ahead` of them lie from today on. */
+function adjoiningDays(ahead: number): string {
+  return Array.from({ length: 1001 }, (_, index) => dateIn(ahead - 1 - index)).join("\n");
 }
 
 function reportGrowth(what: string, growth: number, limit: number): void {
