@@ -58,6 +58,12 @@ it("20,000 adjoining days, in any order, are passed in one step", async () => {
   expect(asked).toBe(4);
 });
 
+it("a search never gives up on dated closures, however far apart they lie", async () => {
+  const extra = Array.from({ length: 2000 }, (_, week) => days(7 * week));
+  const { next } = await buildOpenTime(settings({ days: "Fri" }), extra);
+  expect(next(START).open).toBe(day(7 * 2000));
+});
+
 it("a single day moves LW, and a longer closure skips it", async () => {
   const first = async (extra) =>
     (await buildTimetable(settings({ cron: "0 0 LW * *" }), extra)).schedule(undefined, START).at;

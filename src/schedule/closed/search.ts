@@ -33,7 +33,7 @@ export function skipClosedTime<T extends Candidate>(
   nextFrom: (instant: Instant, rejected: T) => T | undefined,
 ): Search<T> {
   const passed: Closure[] = [];
-  let [steps, longest, start] = [0, 0n, first?.first ?? 0n];
+  let [steps, searched, longest, reached] = [0, 0n, 0n, first?.first ?? 0n];
   for (let candidate = first; candidate !== undefined; ) {
     const next = closed.next(candidate.first);
     const close = min(candidate.close, next?.from ?? END_OF_TIME);
@@ -49,9 +49,12 @@ export function skipClosedTime<T extends Candidate>(
     const resume = closure?.until ?? close;
     if (resume >= END_OF_TIME) break;
     // A step over a dated closure is free, however long: there are only so many.
-    if (closure?.recurs === false) start += resume - candidate.first;
-    else steps++;
-    if (resume - start >= (steps < MAX_STEPS ? MAX_SEARCH : MIN_SEARCH))
+    if (closure?.recurs !== false) {
+      steps++;
+      searched += resume - reached;
+    }
+    reached = resume;
+    if (searched >= (steps < MAX_STEPS ? MAX_SEARCH : MIN_SEARCH))
       return { found: undefined, passed, longest, gaveUp: true };
     candidate = nextFrom(resume, candidate);
   }
