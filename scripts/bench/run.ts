@@ -1,14 +1,21 @@
-// npm run bench [-- steps | calendars | stamp | serve]. It reads /proc, so it needs Linux.
+// npm run bench [-- steps | calendars | stamp | serve | crowd]. It reads /proc, so it needs Linux.
 import { mkdtempSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { benchCalendars } from "./calendars.ts";
+import { benchCrowd } from "./crowd.ts";
 import { benchServe } from "./serve.ts";
 import { benchStamp } from "./stamp.ts";
 import { benchSteps } from "./steps.ts";
 
 const PARTS = new Map(
-  Object.entries({ steps: benchSteps, calendars: benchCalendars, stamp: benchStamp, serve: benchServe }),
+  Object.entries({
+    steps: benchSteps,
+    calendars: benchCalendars,
+    stamp: benchStamp,
+    serve: benchServe,
+    crowd: benchCrowd,
+  }),
 );
 const scratch = mkdtempSync(join(tmpdir(), "roughtime-bench-"));
 

@@ -16,9 +16,12 @@ make_cgroups() {
     echo "$own" >> "$SCRATCH/cgroups"
     make_cgroup "$own"
     make_cgroup "$own/worker"
-    # The tests are about time, so the machine's other work yields to the worker.
-    if [ -e "$own/cpu.shares" ]; then echo 10240 > "$own/cpu.shares"; fi
-    if [ -e "$own/cpu.weight" ]; then echo 1000 > "$own/cpu.weight"; fi
+    # The tests are about time, so the machine's other work yields to the worker, and the worker to its containers.
+    if [ -e "$own/cpu.shares" ]; then
+      make_cgroup "$own/worker/garden"
+      echo 20480 | tee "$own/cpu.shares" > "$own/worker/garden/cpu.shares"
+    fi
+    if [ -e "$own/cpu.weight" ]; then echo 2000 > "$own/cpu.weight"; fi
   done < /proc/self/cgroup
 }
 

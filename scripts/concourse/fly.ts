@@ -63,6 +63,14 @@ export async function buildsOf(pipeline: string, job: string): Promise<Build[]> 
   return (await get<Build[]>(`teams/main/pipelines/${pipeline}/jobs/${job}/builds?limit=1000`)).reverse();
 }
 
+/** Each resource's latest check, which may be running. */
+export async function latestChecks(pipeline: string): Promise<Map<string, Build>> {
+  const resources = await get<{ name: string; build?: Build }[]>(
+    `teams/main/pipelines/${pipeline}/resources`,
+  );
+  return new Map(resources.flatMap(({ name, build }) => (build ? [[name, build]] : [])));
+}
+
 /** The `time` of the build's first input. */
 export async function inputOf({ id }: Build): Promise<string | undefined> {
   const { inputs } = await get<{ inputs: Pick<Version, "version">[] }>(`builds/${id}/resources`);
