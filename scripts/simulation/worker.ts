@@ -80,7 +80,7 @@ function workerIn(world: World, story: (Asking | Look)[], abortAt: Instant): Wor
     };
     return { ...real, probe };
   };
-  return { now, sleep, log, servers };
+  return { now, sleep, log, random: dice.random, warmUp: async () => {}, servers };
 }
 
 /** A step that sleeps past `abortAt` is aborted, as by Concourse's `timeout`. */

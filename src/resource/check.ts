@@ -6,6 +6,7 @@ import { formatDistance, formatDuration } from "../time/duration.ts";
 import { type Duration, floorDiv, type Instant, SECOND } from "../time/instant.ts";
 import { formatForPeople, formatRfc3339 } from "../time/rfc3339.ts";
 import { withDefaults } from "../trust/settings.ts";
+import { isOverdue } from "./edge.ts";
 import { logTime } from "./fresh-time.ts";
 import { readMemory, writeMemory } from "./memory-file.ts";
 import { type Planner, plannerFor } from "./planner.ts";
@@ -16,6 +17,9 @@ import { newVersion, type Version } from "./version.ts";
 import { type Watcher, waitUntilVouched, watch } from "./watch.ts";
 import { THIS_WORKER, type Worker } from "./worker.ts";
 
+const OVERDUE_HINT =
+  "this version is late in spite of punctual. Unless earlier checks failed, no check was running when it came due: Concourse leaves a minute or more between checks, and stops a sleeping check when it replaces the container. To shorten the gap, set check_every: 10s on the resource.";
+
 function whenIs({ at }: Turn, { estimate }: Reading, zone: Zone): string {
   return `${formatForPeople(at, zone)}, ${at > estimate ? formatDistance(at - estimate) : "at the next check"}`;
 }
@@ -23,11 +27,15 @@ function whenIs({ at }: Turn, { estimate }: Reading, zone: Zone): string {
 function watcherFor(source: Source, { decide, nap }: Planner, worker: Worker, files: PrivateFiles): Watcher {
   const settings = withDefaults(source.clock);
   const { zone } = source.schedule;
-  const { now, log } = worker;
+  const { now, random, log } = worker;
   return {
     now,
+    random,
     decide,
-    nap,
+    // Many timers may wake for one turn, so each does beforehand what it can.
+    nap: async (ticks, reading) => {
+      await Promise.all([nap(ticks, reading), worker.warmUp()]);
+    },
     recall: () => readMemory(settings, files),
     remember: (memory) => writeMemory(settings, memory, files),
     servers: () => worker.servers(source),
@@ -100,6 +108,8 @@ export async function check(
     const fresh = instants.map((instant) => newVersion(instant, zone));
     logNew(fresh, wait, worker);
     if (skipped) log("hint", skipped);
+    if (source.punctual && previous && isOverdue(timetable.schedule, previous.instant, reading))
+      log("hint", OVERDUE_HINT);
     versions.push(...fresh);
   }
   planner.keep(versions.at(-1)?.instant, now);

@@ -11,6 +11,7 @@ import { listed } from "../input/words.ts";
 import { drive } from "../network/driver.ts";
 import type { Debug } from "../network/tools.ts";
 import { log } from "../output/log.ts";
+import { prepareToVerify } from "../roughtime/signature.ts";
 import { hostNow } from "../time/host.ts";
 import { smallestMajority } from "../trust/settings.ts";
 import { type Trust, trustOf, voterIn } from "../trust/trust.ts";
@@ -125,4 +126,10 @@ export function serversFor(source: Source, network: Network): Servers {
 export function realServers(source: Source): Servers {
   keepFootprintSmall();
   return serversFor(source, THIS_NETWORK);
+}
+
+/** Loading this code and building the verifier's table are half of a first measurement's work. */
+export function warmUp(): void {
+  keepFootprintSmall();
+  setImmediate(prepareToVerify);
 }

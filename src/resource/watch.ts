@@ -29,7 +29,7 @@ import type { Worker } from "./worker.ts";
 const MAX_NAPS = 5;
 
 /** What watching needs of the machine, for one source. */
-export interface Watcher extends Pick<Worker, "now">, Pick<Planner, "decide" | "nap"> {
+export interface Watcher extends Pick<Worker, "now" | "random">, Pick<Planner, "decide" | "nap"> {
   readonly recall: () => Memory | undefined;
   readonly remember: (memory: Memory) => void;
   readonly servers: () => Promise<Servers>;
@@ -98,7 +98,7 @@ export async function watch(rule: Watch, worker: Watcher): Promise<Assessment> {
     const { decision, reading } = assessment;
     const mayNap = rule.punctual !== undefined && decision.kind === "idle" && naps < MAX_NAPS;
     const nap = mayNap
-      ? napBefore(decision.turn, advance(reading, worker.now().tick), rule.punctual)
+      ? napBefore(decision.turn, advance(reading, worker.now().tick), rule.punctual, worker.random())
       : undefined;
     worker.report(assessment, nap);
     if (nap === undefined) return assessment;

@@ -12,6 +12,10 @@ export interface Worker {
   /** On the monotonic clock. */
   readonly sleep: (ticks: Duration) => Promise<void>;
   readonly log: typeof log;
+  /** From 0 to 1, and for nothing secret. */
+  readonly random: () => number;
+  /** Does ahead of time what it can of a measurement's work. It sends nothing. */
+  readonly warmUp: () => Promise<void>;
   readonly servers: (source: Source) => Promise<Servers>;
   /** Those of `except_url`, read in `zone`. */
   readonly calendars: (source: Source, zone: Zone) => Promise<Calendars>;
@@ -21,7 +25,9 @@ export const THIS_WORKER: Worker = {
   now: hostNow,
   sleep,
   log,
+  random: Math.random,
   // The network code is loaded only now, since most runs never need it.
   servers: async (source) => (await import("./servers.ts")).realServers(source),
+  warmUp: async () => (await import("./servers.ts")).warmUp(),
   calendars: async (source, zone) => (await import("./except-url/calendars.ts")).webCalendars(source, zone),
 };

@@ -22,6 +22,7 @@ function timer(servers, keys = {}) {
   };
   const worker = {
     now: world.now,
+    random: () => 0,
     decide: async (reading) => decide(() => turn, undefined, advance(reading, world.tick), source.punctual),
     nap: async (ticks) => {
       steps.push(`nap ${Math.round(toMillis(ticks) / 1000)}`);

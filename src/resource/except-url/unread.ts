@@ -5,6 +5,7 @@ import type { ScheduleSettings } from "../../schedule/settings.ts";
 import { buildTimetable, type Timetable } from "../../schedule/timetable.ts";
 import { type Day, dayOf, midnightOf, resolve } from "../../time/calendar.ts";
 import { HOUR, max } from "../../time/instant.ts";
+import { horizon } from "../edge.ts";
 import type { Timer } from "../planner.ts";
 
 /** No day off moves a slot out of its month. */
@@ -23,10 +24,9 @@ function daysOffAround(first: Day, last: Day, { zone }: ScheduleSettings): Closu
 }
 
 /** Whether a version would be due under any calendar at all. Closed time only takes turns away, but days off move some. */
-export async function mightBeDue(
-  { source, previous, timetable }: Timer,
-  { earliest, latest }: Reading,
-): Promise<boolean> {
+export async function mightBeDue({ source, previous, timetable }: Timer, now: Reading): Promise<boolean> {
+  const { earliest } = now;
+  const latest = horizon(now, source.punctual ?? 0n);
   const isDue = ({ schedule }: Timetable): boolean =>
     (schedule(previous, earliest)?.at ?? latest + 1n) <= latest;
   if (isDue(timetable)) return true;

@@ -132,3 +132,14 @@ it.each([
     expect(await host.check().catch(({ code }) => code)).toBe(fails ? "no-calendar" : "idle");
   },
 );
+
+it.each([
+  ["08:59:55", "idle"],
+  ["08:59:56", "no-calendar"],
+])(
+  "with the calendar down, a punctual check at %s fails as soon as it could fire: %s",
+  async (time, outcome) => {
+    const host = Object.assign(machine(`2027-01-04T${time}Z`, { punctual: true }), { isDown: true });
+    expect(await host.check().catch(({ code }) => code)).toBe(outcome);
+  },
+);
