@@ -58,7 +58,7 @@ describe.concurrent("except_url", () => {
   it("lets an edit of the calendar skip a timer's slot, and wipes no history", async (context) => {
     const calendar = await liveCalendar();
     const source = { ...calendar.keys, cron: "* * * * *", initial_version: true };
-    const pipeline = await startPipeline(context, oneJob(clock(source)));
+    const pipeline = await startPipeline(context, oneJob(clock(source), { get: "clock" }));
     await pipeline.check();
     const before = await pipeline.versions();
     context.expect(before).toHaveLength(1);
