@@ -1,7 +1,12 @@
 // Stands in for `vitest` in the tests that mutants face. It only lists them, and `runner.js` runs them.
 import { format } from "node:util";
 
-export const { expect } = await import(`${"vitest"}`);
+// By a variable, so that the bundler does not point this import back at this file.
+const real = "vitest";
+export const { expect } = await import(real);
+// Some matchers ask for the test's path, which only vitest's own runner knows.
+Object.defineProperty(expect.getState(), "testPath", { value: undefined });
+
 export const tests = [];
 
 function withTables(declare) {

@@ -1,6 +1,5 @@
 // Runs the tests for Stryker in its own process. Its vitest runner starts a thread and loads every module again for
 // each mutant, which takes far longer than these tests do.
-import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { declareValuePlugin, PluginKind } from "@stryker-mutator/api/plugin";
 import { TestStatus, toMutantRunResult } from "@stryker-mutator/api/test-runner";
@@ -14,8 +13,7 @@ const TESTS = [
   "test/resource/{edge,watch}.test.ts",
   "test/resource/gate/{looking,ruling,waiting}.test.ts",
 ];
-const BUNDLE = resolve(`tests-${process.pid}.mjs`);
-const COLLECT = resolve("scripts/mutation/collect.js");
+const BUNDLE = `tests-${process.pid}.mjs`;
 
 /** What Stryker's instrumented code reads and writes. */
 const stryker = {};
@@ -29,7 +27,8 @@ async function init() {
     .map((path) => `await import("./${path}");`);
   await build({
     stdin: { contents: `${imports.join("")} export { tests } from "vitest";`, resolveDir: "." },
-    alias: { vitest: COLLECT },
+    alias: { vitest: "./scripts/mutation/collect.js" },
+    absWorkingDir: process.cwd(),
     packages: "external",
     bundle: true,
     format: "esm",
