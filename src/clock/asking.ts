@@ -5,12 +5,15 @@ import { type Duration, fromMillis, min, SECOND } from "../time/instant.ts";
 import { familyOf } from "../trust/address.ts";
 import type { Endpoint } from "../trust/endpoint.ts";
 import type { Server } from "../trust/server-entry.ts";
-import { countRequests, type Inquiry, NAME_NOT_FOUND } from "./inquiry.ts";
+import { type Attempt, countRequests, type Inquiry, isTroubled, NAME_NOT_FOUND } from "./inquiry.ts";
 import type { Action, Event, Route, Tools } from "./protocol.ts";
 
 const FIRST_WAIT: Duration = SECOND;
 const MAX_JITTER = 0.1;
 const MAX_IPS_PER_FAMILY = 4;
+
+/** Once a server has been sent so many requests, only its first address is retried. The others still get one try. */
+const ENOUGH_REQUESTS = 8;
 
 type Step = [Inquiry, Action<never>[]];
 
@@ -35,20 +38,25 @@ function usable(found: readonly string[] | Fault, { family }: Endpoint): readonl
   return ips.length > 0 ? ips : NAME_NOT_FOUND;
 }
 
-function needsLookup({ protocol, host }: Endpoint): boolean {
+export function needsLookup({ protocol, host }: Endpoint): boolean {
   return protocol !== "proxy" && familyOf(host) === undefined;
 }
 
+function triesAt(
+  attempts: readonly Attempt[],
+  { endpoint, host }: Pick<Route, "endpoint" | "host">,
+): Attempt[] {
+  return attempts.filter(({ route }) => route.endpoint === endpoint && route.host === host);
+}
+
 /** The routes to an endpoint on which a request is due. Each goes through the shapes on its own, so none misses one. */
-function dueRoutes(
-  { server, known, lookups, attempts, limit, lastRetry }: Inquiry,
-  endpoint: Endpoint,
-  now: Tick,
-): Route[] {
+function dueRoutes(inquiry: Inquiry, endpoint: Endpoint, now: Tick): Route[] {
+  const { server, known, lookups, attempts, limit } = inquiry;
   const found = lookups.get(endpoint)?.found ?? (needsLookup(endpoint) ? [] : [endpoint.host]);
-  const mayRetry = limit === undefined && now <= (lastRetry ?? now);
   return (found instanceof Fault ? [] : found).flatMap((host) => {
-    const earlier = attempts.filter(({ route }) => route.endpoint === endpoint && route.host === host);
+    const earlier = triesAt(attempts, { endpoint, host });
+    const mayRetry =
+      limit === undefined && (earlier[0] === attempts[0] || countRequests(inquiry) < ENOUGH_REQUESTS);
     if (earlier.some(({ retryAt }) => !mayRetry || retryAt > now)) return [];
     if (known?.endpoint === endpoint) return [{ ...known, host }];
     const { shapes } = endpoint;
@@ -58,21 +66,26 @@ function dueRoutes(
 
 /** The first try is one request. Once that has failed or had its second, every address is asked. */
 function whatIsDue(inquiry: Inquiry, now: Tick): { names: readonly Endpoint[]; routes: readonly Route[] } {
-  const { endpoints, attempts, known, lookups, since, limit } = inquiry;
+  const { endpoints, attempts, known, lookups, since, limit, isReversed } = inquiry;
   const [first] = attempts;
   const leading = endpoints.slice(0, 1);
   const routesTo = (some: readonly Endpoint[]): Route[] =>
     some.flatMap((each) => dueRoutes(inquiry, each, now));
+  const isEarly = now < since + FIRST_WAIT;
 
   if (limit !== undefined) {
-    const isSpent = attempts.some(({ open }) => open) || countRequests([inquiry]) >= limit;
-    return { names: lookups.size === 0 ? leading : [], routes: isSpent ? [] : routesTo(leading).slice(0, 1) };
+    const isHeld =
+      attempts.some(({ open }) => open) || countRequests(inquiry) >= limit || (isReversed && isEarly);
+    const routes = isHeld ? [] : routesTo(endpoints);
+    return {
+      names: lookups.size === 0 ? endpoints : [],
+      routes: isReversed ? routes.slice(-1) : routes.slice(0, 1),
+    };
   }
   if (first === undefined) {
     const routes = known ? [known] : routesTo(leading).slice(0, 1);
     if (routes.length > 0) return { names: [], routes };
-    const hasFailed = [...lookups.values()].some(({ found }) => found instanceof Fault);
-    if (!hasFailed && now < since + FIRST_WAIT) return { names: leading, routes: [] };
+    if (isEarly && !isTroubled(inquiry)) return { names: leading, routes: [] };
   } else if (first.open && now < first.retryAt) {
     return { names: [], routes: [] };
   }
@@ -98,9 +111,7 @@ function ask(inquiry: Inquiry, now: Tick, tools: Tools): Step {
 
   for (const route of routes) {
     const { request, rand } = tools.request(route, inquiry.previous);
-    const tries = attempts.filter(
-      (each) => each.route.endpoint === route.endpoint && each.route.host === route.host,
-    );
+    const tries = triesAt(attempts, route);
     actions.push({
       kind: "send",
       inquiry: inquiry.id,
@@ -151,7 +162,7 @@ export function hear(inquiry: Inquiry, event: Event, now: Tick, tools: Tools): S
   return [{ ...inquiry, reply, dueAt: undefined }, [{ kind: "close", inquiry: inquiry.id }]];
 }
 
-type Question = Pick<Inquiry, "id" | "server" | "endpoints" | "known" | "previous" | "limit" | "lastRetry">;
+type Question = Pick<Inquiry, "id" | "server" | "endpoints" | "known" | "previous" | "limit" | "isReversed">;
 
 export function inquire(question: Question, now: Tick, tools: Tools): Step {
   return ask({ ...question, since: now, lookups: new Map(), attempts: [] }, now, tools);

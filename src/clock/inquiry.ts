@@ -34,8 +34,8 @@ export interface Inquiry {
   readonly previous?: Uint8Array | undefined;
   /** For a probe: so many requests at the most, each to another address once the last was turned away. */
   readonly limit?: number;
-  /** No address is asked a second time after this tick. */
-  readonly lastRetry?: Tick | undefined;
+  /** For a probe: it takes a name's addresses from the last, once DNS has had a second to give them all. */
+  readonly isReversed?: boolean;
   readonly since: Tick;
   readonly lookups: ReadonlyMap<Endpoint, Lookup>;
   readonly attempts: readonly Attempt[];
@@ -56,9 +56,8 @@ export function repliesOf(inquiries: readonly Inquiry[]): Reply[] {
 }
 
 /** A request with no route to its address never left this host. */
-export function countRequests(inquiries: readonly Inquiry[]): number {
-  return inquiries.flatMap(({ attempts }) => attempts).filter(({ fault }) => fault?.code !== "unreachable")
-    .length;
+export function countRequests({ attempts }: Inquiry): number {
+  return attempts.filter(({ fault }) => fault?.code !== "unreachable").length;
 }
 
 /** Why an endpoint has given no reply so far. Undefined if it has not been tried. */

@@ -13,19 +13,20 @@ import { countVotes, type Tally } from "./votes.ts";
 /** One more server is asked each time this passes without agreement. */
 const STAGGER: Duration = 300n * MILLISECOND;
 
-/** A server is promised half the timeout. It is given this many percent, since the worker's clock may run fast. */
-const FAIR_SHARE = 56n;
+/** By this percentage of the timeout, all are asked. Each then has half of it, even if the worker's clock runs fast. */
+const LAST_CALL = 44n;
 
 export interface Plan {
   /** Ask every server at once, and wait for each that is there. */
   readonly everyone?: boolean;
-  /** The names of servers that have lately failed. They are retried only for their fair share of the timeout. */
+  /** The names of servers that have lately failed. */
   readonly askLast?: readonly string[];
   /** A probe's inquiries. Their replies count, so a server cannot answer the probe and then stay silent. */
   readonly probed?: readonly Inquiry[];
 }
 
-interface Measurement extends Required<Omit<Plan, "probed">> {
+interface Measurement {
+  readonly everyone: boolean;
   readonly trust: Trust;
   readonly tools: Tools;
   /** The servers that have yet to be asked. */
@@ -54,13 +55,8 @@ function chooseOrder(servers: readonly Server[], askLast: readonly string[], { r
     .map(({ server }) => server);
 }
 
-function fairShare({ timeout }: Trust): Duration {
-  return (timeout * FAIR_SHARE) / 100n;
-}
-
-/** When all who are left are asked, so that each still has its fair share before the deadline. */
 function lastCall({ started, trust }: Measurement): Tick {
-  return started + trust.timeout - fairShare(trust);
+  return started + (trust.timeout * LAST_CALL) / 100n;
 }
 
 function howManyToAsk(state: Measurement, doubt: Doubt | undefined): number {
@@ -101,7 +97,7 @@ function countReplies(inquiries: readonly Inquiry[], { servers, maxRadius }: Tru
 }
 
 function react(before: Measurement, event: Event, now: Now): [Measurement, Action<Verdict>[]] {
-  const { trust, tools, queue, askLast } = before;
+  const { trust, tools, queue } = before;
   const steps = before.inquiries.map((inquiry) => hear(inquiry, event, now.tick, tools));
   const inquiries = steps.map(([inquiry]) => inquiry);
   const isNews = repliesOf(inquiries).length > before.tally.replies.length;
@@ -117,9 +113,7 @@ function react(before: Measurement, event: Event, now: Now): [Measurement, Actio
 
   const more = Math.max(0, howManyToAsk(heard, doubt) - inquiries.length);
   for (const server of queue.slice(0, more)) {
-    const lastRetry = askLast.includes(server.name) ? now.tick + fairShare(trust) : undefined;
-    const question = { id: steps.length, server, endpoints: endpointsOf(server, tools), lastRetry };
-    steps.push(inquire(question, now.tick, tools));
+    steps.push(inquire({ id: steps.length, server, endpoints: endpointsOf(server, tools) }, now.tick, tools));
   }
   const after = { ...heard, queue: queue.slice(more), inquiries: steps.map(([inquiry]) => inquiry) };
   return [after, [...steps.flatMap(([, actions]) => actions), { kind: "wake", at: nextWake(after) }]];
@@ -139,7 +133,6 @@ export function measurement(
       trust,
       tools,
       everyone,
-      askLast,
       queue: chooseOrder(unheard, askLast, tools),
       inquiries,
       tally: countReplies(inquiries, trust),

@@ -4,7 +4,7 @@ import { type Duration, min, SECOND } from "../time/instant.ts";
 import type { Server } from "../trust/server-entry.ts";
 import type { Trust } from "../trust/trust.ts";
 import { findDoubt, findMark, findShortfall, type Refusal } from "./agreement.ts";
-import { endpointsOf, hear, inquire } from "./asking.ts";
+import { endpointsOf, hear, inquire, needsLookup } from "./asking.ts";
 import { countRequests, type Inquiry, repliesOf } from "./inquiry.ts";
 import { type Contact, describeWay, type Outage } from "./memory.ts";
 import type { Action, Event, Start, Tools } from "./protocol.ts";
@@ -23,7 +23,7 @@ export interface Probed extends Refusal {
   readonly isPromising: boolean;
 }
 
-type Target = Pick<Inquiry, "server" | "endpoints">;
+type Target = Pick<Inquiry, "server" | "endpoints" | "isReversed">;
 
 interface Probe {
   readonly trust: Trust;
@@ -37,7 +37,8 @@ interface Probe {
 
 /**
  * Every sample has each transport in it, so that it finds whichever was opened. Within a transport, sample after
- * sample takes the next addresses, and on each round of them the next shape.
+ * sample takes the next addresses, and on each round of them the next shape. Every other name is asked at its last
+ * IP address, in case its first leads nowhere.
  */
 function takeSample(servers: readonly Server[], number: number, tools: Tools): Target[] {
   // The servers' first addresses come before their second ones, so that one sample asks several servers.
@@ -53,10 +54,13 @@ function takeSample(servers: readonly Server[], number: number, tools: Tools): T
     const share = Math.min(addresses.length, index === 0 ? firstShare : 1);
     // Each transport starts further down the list than the one before, and so with another server.
     const from = number * share + index * firstShare;
-    return Array.from({ length: share }, (_, offset) => from + offset).flatMap((turn): Target[] => {
+    return [...Array(share).keys()].flatMap((offset): Target[] => {
+      const turn = from + offset;
       const { server, endpoint } = addresses[turn % addresses.length] ?? {};
       const shape = endpoint?.shapes[Math.floor(turn / addresses.length) % endpoint.shapes.length];
-      return server && endpoint && shape ? [{ server, endpoints: [{ ...endpoint, shapes: [shape] }] }] : [];
+      if (!server || !endpoint || !shape) return [];
+      const isReversed = needsLookup(endpoint) && (number + offset) % 2 === 1;
+      return [{ server, endpoints: [{ ...endpoint, shapes: [shape] }], isReversed }];
     });
   });
 }
@@ -78,7 +82,7 @@ function react(before: Probe, event: Event, now: Now): [Probe, Action<Probed>[]]
   const { trust, tools, outage, isRollCall, targets } = before;
   const isFirst = before.inquiries.length === 0;
   // A sample has one request to spare, for a name whose first address turns it away.
-  const isSpent = isRollCall || before.inquiries.some((inquiry) => countRequests([inquiry]) > 1);
+  const isSpent = isRollCall || before.inquiries.some((inquiry) => countRequests(inquiry) > 1);
   const limit = isSpent ? 1 : 2;
   const steps = isFirst
     ? targets.map((target, id) => inquire({ ...target, id, limit }, now.tick, tools))
@@ -90,8 +94,10 @@ function react(before: Probe, event: Event, now: Now): [Probe, Action<Probed>[]]
   const replies = repliesOf(inquiries);
   const isNews = replies.some(({ route }) => !outage.heard.includes(route.server.name));
   const isLate = !isFirst && event.kind === "woke" && now.tick >= after.deadline;
-  if (!isNews && !isLate && replies.length < inquiries.length)
-    return [after, [...steps.flatMap(([, actions]) => actions), { kind: "wake", at: after.deadline }]];
+  if (!isNews && !isLate && replies.length < inquiries.length) {
+    const at = min(after.deadline, ...inquiries.flatMap(({ dueAt }) => dueAt ?? []));
+    return [after, [...steps.flatMap(([, actions]) => actions), { kind: "wake", at }]];
+  }
 
   const tally = countVotes(replies, trust.maxRadius);
   const isPromising = isNews || !findShortfall(tally, { isInDoubt: true, hasHeardAll: isRollCall }, trust);

@@ -42,6 +42,15 @@ describe("retries", () => {
     ]);
   });
 
+  it("go only to the first address once the server has had eight requests, but every address gets one", () => {
+    const ports = (count) => at(...Array.from({ length: count }, (_, index) => `udp 192.0.2.${index + 1}`));
+    const tries = (count) =>
+      ask({ ...silent, ...ports(count) }, { seconds: 10 })
+        .sent.map(({ host }) => host.at(-1))
+        .join("");
+    expect([tries(4), tries(9)]).toEqual(["11234234111", "1123456789111"]);
+  });
+
   it("go to the other addresses at once when the first is closed, but not after an invalid packet", () => {
     const second = (server) => ask({ ...server, protocol: undefined }).tries[1];
     expect(second(closed)).toBe("10 tcp 192.0.2.1 1036");
@@ -153,6 +162,6 @@ describe("what an inquiry shows", () => {
   it("counts no request that had no route", () => {
     const server = answering(({ index }) => (index === 0 ? { fault: "unreachable" } : undefined));
     const { inquiry, sent } = ask(server);
-    expect([sent.length, countRequests([inquiry])]).toEqual([3, 2]);
+    expect([sent.length, countRequests(inquiry)]).toEqual([3, 2]);
   });
 });

@@ -56,11 +56,6 @@ describe("whom it asks", () => {
     expect(sent.slice(0, 6).map(({ name }) => name)).toEqual(["s1", "s4", "s6", "s2", "s5", "s3"]);
   });
 
-  it("retries a server that has lately failed for little over half the timeout", () => {
-    const lastTry = (askLast) => measure([silent], { plan: { askLast } }).sent.at(-1).at;
-    expect([lastTry([]), lastTry(["s1"])]).toEqual([8125, 4750]);
-  });
-
   it("counts a probe's replies, and asks again only those that gave none", () => {
     const world = stage([honest(), silent, honest(), honest()], { timeout: SECOND / 10n });
     const { inquiries } = world.play(measurement(world.trust, { everyone: true })).result;

@@ -62,9 +62,22 @@ describe("a sample", () => {
     const dns = () => [[5, ["192.0.2.7", "192.0.2.8", "192.0.2.9"]]];
     const sent = (server, probes = 0) =>
       send(times(3, { ...server, address: "a.test" }), { dns, probes }).list("name");
-    expect(sent(closed)).toBe("s1, s2, s3, s1");
+    expect(sent(closed)).toBe("s1, s3, s1, s2");
     expect(sent(closed, 2)).toBe("s1, s2, s3");
-    expect(sent(answering({ fault: "unreachable" }))).toBe("s1, s2, s3, s1, s2, s3, s1, s2, s3");
+    expect(sent(answering({ fault: "unreachable" }))).toBe("s1, s3, s1, s3, s1, s3, s2, s2, s2");
+  });
+
+  it("asks every other name at its last address, once DNS has had a second to give them all", () => {
+    const dns = () => [
+      [5, ["192.0.2.7"]],
+      [500, ["192.0.2.7", "192.0.2.8", "2001:db8::1"]],
+    ];
+    const sent = (probes) =>
+      send(times(2, { ...silent, address: "a.test" }), { dns, probes }).list("at", "name", "host");
+    expect([sent(0), sent(1)]).toEqual([
+      "5 s1 192.0.2.7, 1000 s2 2001:db8::1",
+      "5 s2 192.0.2.7, 1000 s1 2001:db8::1",
+    ]);
   });
 
   it("is promising as soon as a server answers for the first time in the outage", () => {

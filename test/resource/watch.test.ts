@@ -134,7 +134,7 @@ describe("in an outage", () => {
     expect(await check()).toBe("probe 3, refused");
     world.tick = world.memory.taken.tick + fromMillis(HOUR);
     expect([await check(), await check(), await check()]).toEqual([
-      "measure 22, refused",
+      "measure 27, refused",
       "probe 3, refused",
       "probe 7, refused",
     ]);
@@ -186,8 +186,8 @@ describe("the fallback", () => {
     const { check } = await after(nobody, nobody);
     expect([await check(), await check(DUE), await check(DUE)]).toEqual([
       "probe 3, idle by host",
-      "probe 3, measure 12, fire by host",
-      "probe 3, measure 12, fire by host",
+      "probe 3, measure 15, fire by host",
+      "probe 3, measure 15, fire by host",
     ]);
   });
 
@@ -233,7 +233,7 @@ describe("the fallback", () => {
     const split = [liar, honest(), honest(), silent, silent];
     const { check } = await after(split, split);
     expect([await check(DUE), await check(), await check(DUE), await check(DUE)]).toEqual([
-      "probe 2, measure 11, refused: signed replies contradict each other",
+      "probe 2, measure 13, refused: signed replies contradict each other",
       "probe 2, idle by host",
       "probe 5, refused: signed replies contradict each other",
       "probe 2, refused: signed replies contradicted each other at an earlier measurement",
