@@ -59,14 +59,17 @@ async function replay(seed: number): Promise<Report> {
 function printReport(report: Report): void {
   const rows = [...report.promises]
     .sort(([a], [b]) => a.localeCompare(b, "en"))
-    .map(([promise, { tested, broken, seeds }]) => [
+    .map(([promise, { tested, seeds, broken, brokenBy }]) => [
       promise,
       show(tested),
+      show(seeds),
       show(broken),
-      [...seeds].slice(0, 5).join(" "),
+      [...brokenBy].slice(0, 5).join(" "),
     ]);
   const broken = brokenPromises(report);
-  console.log(`\n${columns([["promise", "tested", "broken", "first by the seeds"], ...rows]).join("\n")}\n`);
+  console.log(
+    `\n${columns([["promise", "tested", "in seeds", "broken", "first by the seeds"], ...rows]).join("\n")}\n`,
+  );
   console.log(`In all: ${describe(report.totals)}.`);
   console.log(broken.length > 0 ? broken.join("\n") : "Every promise was kept.");
   if (broken.length > 0) process.exitCode = 1;

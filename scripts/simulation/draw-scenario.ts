@@ -1,7 +1,15 @@
 // Draws a scenario. Most are any mix of troubles, and the rest each press on one promise.
 import { DAY, type Duration, HOUR, MILLISECOND, MINUTE, min, SECOND } from "../../src/time/instant.ts";
 import type { Dice } from "./dice.ts";
-import { drawEdit, drawError, drawHealthy, drawIllness, drawMixed, drawSiege } from "./draw-servers.ts";
+import {
+  drawEdit,
+  drawError,
+  drawHealthy,
+  drawHindrance,
+  drawIllness,
+  drawMixed,
+  drawSiege,
+} from "./draw-servers.ts";
 import { countOperators, listedServers } from "./promises/conditions.ts";
 import { type Change, ELEVEN, type Scenario, type Settings, type SimulatedServer } from "./scenario.ts";
 import { TIMERS, type Timer } from "./timers.ts";
@@ -97,7 +105,8 @@ function drawFallingBack(dice: Dice): Scenario {
     settings: { ...around.settings, fallback: "host" },
     length: dice.pick([12n, 12n, 40n]) * MINUTE,
     builds: 0,
-    wallError: dice.pick([0n, 0n, DAY, -DAY, drawError(dice)]),
+    measurements: 0,
+    wallError: dice.pick([0n, 0n, DAY, drawError(dice), drawError(dice)]),
   };
   return {
     ...scenario,
@@ -106,26 +115,46 @@ function drawFallingBack(dice: Dice): Scenario {
   };
 }
 
-/** Hours of the timer that is promised to be gentle. */
-function drawLong(dice: Dice): Scenario {
+/** The timer that is promised to be gentle, on a list whose servers may be hard to hear even when they are well. */
+function drawGentle(dice: Dice, length: Duration, longestSpell: Duration): Scenario {
   const { chance, pick, between } = dice;
+  const hindered = pick([0, 0, 0.3, 1]);
   const scenario: Scenario = {
-    servers: healthyServers(dice, 7),
+    servers: healthyServers(dice, 7).map((server) => ({
+      ...server,
+      ...(chance(hindered) && drawHindrance(dice)),
+    })),
     timer: pick([TIMERS.hourly, TIMERS.hourly, TIMERS.daily, TIMERS.longWindow]),
     settings: {},
-    start: ELEVEN - between(MINUTE, HOUR),
-    length: pick([90n, 90n, 150n]) * MINUTE,
+    start: ELEVEN - between(MINUTE, min(length, HOUR)),
+    length,
     longestGap: pick([61n * SECOND, undefined]),
     dns: QUICK_DNS,
     lacksFamily: pick([undefined, 6] as const),
     wallError: chance(0.7) ? 0n : drawError(dice),
     rates: pick([[1000n], [1000n], [917n, 1000n, 1083n]]),
   };
-  return { ...scenario, changes: drawSpells(dice, scenario, pick([6n * MINUTE, 40n * MINUTE, DAY])) };
+  return { ...scenario, changes: drawSpells(dice, scenario, longestSpell) };
 }
 
+function drawRecovering(dice: Dice): Scenario {
+  return drawGentle(dice, 20n * MINUTE, 8n * MINUTE);
+}
+
+function drawLong(dice: Dice): Scenario {
+  return drawGentle(dice, dice.pick([90n, 90n, 150n]) * MINUTE, dice.pick([6n * MINUTE, 40n * MINUTE, DAY]));
+}
+
+/** Each kind, and in how many of a hundred seeds it is drawn. */
+const KINDS = [
+  [drawCalm, 20],
+  [drawTroubled, 30],
+  [drawBesieged, 28],
+  [drawFallingBack, 12],
+  [drawRecovering, 7],
+  [drawLong, 3],
+] as const;
+
 export function drawScenario(dice: Dice): Scenario {
-  if (dice.chance(0.03)) return drawLong(dice);
-  const kinds = [drawCalm, drawCalm, drawTroubled, drawTroubled, drawTroubled, drawBesieged, drawBesieged];
-  return dice.pick([...kinds, drawBesieged, drawFallingBack])(dice);
+  return dice.pick(KINDS.flatMap(([draw, share]) => Array(share).fill(draw)))(dice);
 }

@@ -19,10 +19,11 @@ import { type Asking, isAsking } from "./worker.ts";
 import type { World } from "./world.ts";
 
 export interface Score {
+  /** How often its conditions were met, and in how many seeds. */
   tested: number;
+  seeds: number;
   broken: number;
-  /** Those that broke it. */
-  readonly seeds: Set<number>;
+  readonly brokenBy: Set<number>;
 }
 
 export interface Report {
@@ -42,7 +43,7 @@ export function brokenPromises({ promises }: Report): string[] {
     ([
       promise,
       {
-        seeds: [seed],
+        brokenBy: [seed],
       },
     ]) =>
       seed === undefined ? [] : `Broken: ${promise}. Replay it with: npm run simulate -- --seed ${seed}`,
@@ -97,13 +98,19 @@ export async function runSeed(
   const trace =
     print &&
     ((line: string) => print(`${formatRfc3339(machine.truth, UTC).slice(5, 23).padEnd(18)}  ${line}`));
+  const met = new Set<string>();
   const hold: Hold = (promise, kept) => {
-    const score = report.promises.get(promise) ?? { tested: 0, broken: 0, seeds: new Set() };
-    if (score.tested++ === 0) report.promises.set(promise, score);
+    const score = report.promises.get(promise) ?? { tested: 0, seeds: 0, broken: 0, brokenBy: new Set() };
+    if (!met.has(promise)) {
+      met.add(promise);
+      score.seeds++;
+      report.promises.set(promise, score);
+    }
+    score.tested++;
     if (kept) return;
     trace?.(`BROKEN: ${promise}`);
     score.broken++;
-    score.seeds.add(seed);
+    score.brokenBy.add(seed);
   };
   report.totals.seeds++;
   await runWorld({ scenario, dice, machine, trace }, report, hold);

@@ -12,6 +12,8 @@ import { pauseWorker, type World } from "./world.ts";
 
 export interface Asking extends Recording<Verdict> {
   readonly kind: "measurement" | "probe";
+  /** The probe that came just before. Its replies are among this one's `deliveries`, and `began` is its start. */
+  readonly probe?: Asking;
 }
 
 /** A time that the step went by, as its log tells it. */
@@ -47,6 +49,11 @@ export function ask<State>(kind: Asking["kind"], start: Start<State, Verdict>, w
   return { ...recording, kind };
 }
 
+function followProbe(probe: Asking, measurement: Asking): Asking {
+  const deliveries = [...probe.deliveries, ...measurement.deliveries];
+  return { ...measurement, probe, began: probe.began, deliveries };
+}
+
 function lookKind(timeLine: string): Look["kind"] {
   if (timeLine.includes("not verified")) return "host";
   return timeLine.includes("(cached") ? "cached" : "fresh";
@@ -68,7 +75,8 @@ function workerIn(world: World, story: (Asking | Look)[], abortAt: Instant): Wor
   let kind: Asking["kind"] = "measurement";
   const drive = async (start: Start<unknown, Verdict>): Promise<Verdict> => {
     const asking = ask(kind, start, world);
-    story.push(asking);
+    const last = story.at(-1);
+    story.push(last?.kind === "probe" ? followProbe(last, asking) : asking);
     kind = "measurement";
     return asking.result;
   };

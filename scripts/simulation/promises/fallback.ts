@@ -1,6 +1,6 @@
 // Promise 3: the fallback does not use a clock that is known to be wrong. What is known follows from the replies that
 // reached the worker and from the truth, and never from what the product made of them.
-import { abs, SECOND } from "../../../src/time/instant.ts";
+import { abs, DAY, SECOND } from "../../../src/time/instant.ts";
 import type { Check } from "../checks.ts";
 import type { Moment } from "../machine.ts";
 import { isSameList } from "../scenario.ts";
@@ -63,9 +63,10 @@ function learn(known: Knowledge, asking: Asking): Knowledge {
   return isHostRight && (mustAgree || (known === "blameless" && liars.size === 0)) ? "blameless" : "unsure";
 }
 
-/** A mark is about one clock, and lives in one file. */
+/** A mark lives in the cache file, and a step of the clock may mend what it marked. */
 function carry(known: Knowledge, from: Moment, until: Moment): Knowledge {
-  const isIntact = from.steps === until.steps && from.losses === until.losses;
+  const isStillWrong = from.steps === until.steps || abs(until.wall - until.truth) > DAY / 2n;
+  const isIntact = isStillWrong && from.losses === until.losses;
   return isIntact || known === "blameless" ? known : "unsure";
 }
 

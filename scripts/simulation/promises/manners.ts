@@ -4,11 +4,12 @@ import { contradictionsIn } from "../../../src/roughtime/chain.ts";
 import type { Tick } from "../../../src/time/host.ts";
 import { abs, type Duration, MILLISECOND, SECOND } from "../../../src/time/instant.ts";
 import type { Recording } from "../network.ts";
+import type { SimulatedServer } from "../scenario.ts";
 import type { Asking } from "../worker.ts";
 import { census, countOperators, type Hold, wasHealthy, wasPaused } from "./conditions.ts";
 
-function holdLimits({ scenario, began, ended, contacts }: Recording<unknown>, hold: Hold): void {
-  hold("it is done by the deadline", ended.tick - began.tick <= census(scenario).timeout + MILLISECOND);
+function holdLimits({ scenario, ended, contacts }: Recording<unknown>, started: Tick, hold: Hold): void {
+  hold("it is done by the deadline", ended.tick - started <= census(scenario).timeout + MILLISECOND);
   if (scenario.servers.some(({ retired }) => retired))
     hold("a retired key is never asked", ![...contacts.keys()].some(({ retired }) => retired));
 }
@@ -26,35 +27,39 @@ function holdBackoff({ requests }: Asking, hold: Hold): void {
 }
 
 export function holdMeasurement(asking: Asking, hold: Hold): void {
-  const { scenario, began, ended, contacts, requests } = asking;
+  const { scenario, began, ended, contacts, requests, probe } = asking;
   const { servers, quorum, timeout } = census(scenario);
-  holdLimits(asking, hold);
+  const started = (probe?.ended ?? began).tick;
+  holdLimits(asking, started, hold);
   holdBackoff(asking, hold);
-  const halfTime = began.tick + timeout / 2n + MILLISECOND;
-  if (ended.tick > halfTime && !scenario.behindProxy)
-    hold(
-      "everyone is asked by half time",
-      servers.every((server) => (contacts.get(server) ?? ended.tick) <= halfTime),
-    );
+  const halfTime = started + timeout / 2n + MILLISECOND;
+  const isAskedInTime = (server: SimulatedServer): boolean =>
+    (contacts.get(server) ?? ended.tick) <= halfTime ||
+    !!probe?.deliveries.some((reply) => reply.server === server);
+  if (ended.tick > halfTime) hold("everyone is asked by half time", servers.every(isAskedInTime));
   const isHostRight = abs(began.wall - began.truth) < 9n * SECOND && began.steps === ended.steps;
-  if (wasHealthy(asking) && isHostRight) {
-    const isQuick = ended.tick - began.tick <= 250n * MILLISECOND;
+  if (wasHealthy(asking) && isHostRight && !probe) {
+    const isQuick = ended.tick - started <= 250n * MILLISECOND;
     hold("healthy servers get one request for each vote, all at once", requests.length === quorum && isQuick);
   }
 }
 
 export function holdProbe(asking: Asking, hold: Hold): void {
-  const { requests, deliveries, began, ended } = asking;
-  holdLimits(asking, hold);
-  hold("a probe is at most three requests", requests.length <= 3);
-  if (requests.length > 0 && !wasPaused(began, ended))
-    hold("a probe ends within 3 s of its first request", ended.truth - requests[0].truth <= 3n * SECOND);
+  const { scenario, contacts, requests, deliveries, began, ended } = asking;
+  holdLimits(asking, began.tick, hold);
+  const isSample = contacts.size < census(scenario).servers.length;
+  hold("a probe is four requests, or one to each server", requests.length <= Math.max(4, contacts.size));
+  if (isSample && requests.length > 0 && !wasPaused(began, ended))
+    hold(
+      "a probe of some servers ends within 3 s of its first request",
+      ended.truth - requests[0].truth <= 3n * SECOND,
+    );
   if (wasHealthy(asking)) hold("a probe finds a mended network", deliveries.length > 0);
 }
 
 export function holdProof(proof: Recording<readonly Reply[]>, measured: Asking, hold: Hold): void {
   const { servers, quorum, timeout } = census(proof.scenario);
-  holdLimits(proof, hold);
+  holdLimits(proof, proof.began.tick, hold);
   hold("a proof holds no contradiction", contradictionsIn(proof.result).length === 0);
   // After a pause, honest replies contradict those from before it, and the proof fails closed.
   if (wasHealthy(proof) && wasHealthy(measured) && timeout >= 4n * SECOND) {

@@ -16,7 +16,8 @@ const NEVER_EARLY = {
 };
 
 function holdCache({ at, basis }: Grounded, { scenario }: Check, hold: Hold): void {
-  const { began, ended, result } = basis;
+  const { ended, result, probe } = basis;
+  const began = probe?.ended ?? basis.began;
   const { cache = DEFAULTS.cache } = scenario.settings;
   hold(
     "a cached reading is the last that was agreed, and expires",
