@@ -9,12 +9,22 @@ import {
   drawIllness,
   drawMixed,
   drawSiege,
+  type Traits,
 } from "./draw-servers.ts";
+import { drawAim } from "./liars.ts";
 import { countOperators, listedServers } from "./promises/conditions.ts";
 import { type Change, ELEVEN, type Scenario, type Settings, type SimulatedServer } from "./scenario.ts";
 import { TIMERS, type Timer } from "./timers.ts";
 
 const QUICK_DNS: Duration = 5n * MILLISECOND;
+
+/** Six ways to a server, as the built-in list has for two. */
+const MOST_ADDRESSES: Traits = {
+  named: true,
+  addresses: [{ family: 4 }, { family: 6 }],
+  hasTcp: true,
+  hasSecondPort: true,
+};
 
 function healthyServers(dice: Dice, count: number): SimulatedServer[] {
   return Array.from({ length: count }, (_, index) => drawHealthy(dice, index + 1));
@@ -119,12 +129,15 @@ function drawFallingBack(dice: Dice): Scenario {
 function drawGentle(dice: Dice, length: Duration, longestSpell: Duration): Scenario {
   const { chance, pick, between } = dice;
   const hindered = pick([0, 0, 0.3, 1]);
+  const reach = chance(0.3) ? MOST_ADDRESSES : undefined;
   const scenario: Scenario = {
     servers: healthyServers(dice, 7).map((server) => ({
       ...server,
+      ...reach,
       ...(chance(hindered) && drawHindrance(dice)),
     })),
     timer: pick([TIMERS.hourly, TIMERS.hourly, TIMERS.daily, TIMERS.longWindow]),
+    aim: chance(0.5) ? drawAim(dice) : undefined,
     settings: {},
     start: ELEVEN - between(MINUTE, min(length, HOUR)),
     length,

@@ -1,5 +1,6 @@
 // What a seed stands for: the servers, the network, the worker's clock and the timer.
 import { type Duration, type Instant, MINUTE, SECOND } from "../../src/time/instant.ts";
+import type { Aim } from "./liars.ts";
 import type { Timer } from "./timers.ts";
 
 export interface Address {
@@ -53,6 +54,8 @@ export interface Change {
 export interface Scenario {
   readonly servers: readonly SimulatedServer[];
   readonly changes?: readonly Change[];
+  /** Cunning liars keep to this one, and answer at once. Without it, they plot anew each time. */
+  readonly aim?: Aim;
   readonly timer: Timer;
   readonly settings: Settings;
   readonly start: Instant;
