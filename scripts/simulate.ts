@@ -2,7 +2,7 @@
 import { parseArgs } from "node:util";
 import { columns } from "../src/input/words.ts";
 import { formatDuration } from "../src/time/duration.ts";
-import { diceOf } from "./simulation/dice.ts";
+import { seedDice } from "./simulation/dice.ts";
 import { drawScenario } from "./simulation/draw-scenario.ts";
 import type { SimulatedServer } from "./simulation/scenario.ts";
 import { brokenPromises, emptyReport, type Report, runSeed, runSeeds } from "./simulation/seeds.ts";
@@ -40,7 +40,7 @@ async function replay(seed: number): Promise<Report> {
     outage,
     rates,
     ...rest
-  } = drawScenario(diceOf(seed));
+  } = drawScenario(seedDice(seed));
   const cut = outage && { "outage after": outage[0] - start, lasting: outage[1] - outage[0] };
   console.log(`source  ${describe({ ...timer.source, ...settings })}`);
   console.log(`world   ${describe({ ...rest, ...cut })}`);

@@ -10,7 +10,7 @@ export interface Dice {
 }
 
 /** All the randomness of one run. The same seed gives the same run. */
-export function diceOf(seed: number): Dice {
+export function seedDice(seed: number): Dice {
   const generator = xoroshiro128plus(seed);
   // Neighbouring seeds start alike.
   generator.jump();

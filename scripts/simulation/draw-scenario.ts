@@ -12,7 +12,7 @@ import {
   type Traits,
 } from "./draw-servers.ts";
 import { drawAim } from "./liars.ts";
-import { countOperators, listedServers } from "./promises/conditions.ts";
+import { countOperators, listedServers } from "./promises/census.ts";
 import { type Change, ELEVEN, type Scenario, type Settings, type SimulatedServer } from "./scenario.ts";
 import { TIMERS, type Timer } from "./timers.ts";
 
@@ -42,7 +42,7 @@ function drawSettings({ chance, pick, between }: Dice, operators: number, timer:
     cache: pick([undefined, undefined, undefined, 0n, HOUR]),
     fallback: pick([undefined, undefined, "host"] as const),
     punctual: pick([undefined, undefined, 100n * SECOND, 10n * MINUTE]),
-    backlog: timer.period && pick([undefined, undefined, 3, 20]),
+    backlog: timer.period === undefined ? undefined : pick([undefined, undefined, 3, 20]),
   };
 }
 

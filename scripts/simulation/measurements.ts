@@ -5,7 +5,7 @@ import { measurement } from "../../src/clock/measurement.ts";
 import type { Reply } from "../../src/clock/protocol.ts";
 import { trustFor } from "../../src/resource/servers.ts";
 import { parseSource } from "../../src/resource/source.ts";
-import { type Recording, simulate } from "./network.ts";
+import { type Recording, simulate } from "./driver.ts";
 import { clockKeys } from "./scenario.ts";
 import { type Asking, ask } from "./worker.ts";
 import { disturb, type World } from "./world.ts";

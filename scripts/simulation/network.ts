@@ -1,35 +1,29 @@
-// The simulation's driver: it runs a protocol of the real core in virtual time, and records what truly happened.
-import type { Action, Event, Route, Start, Tools } from "../../src/clock/protocol.ts";
+// All that lies outside the protocol, for one run: what was sent, what is on its way, and what came.
+import type { Action, Event, Route } from "../../src/clock/protocol.ts";
 import { Fault } from "../../src/roughtime/fault.ts";
 import type { SignedTime } from "../../src/roughtime/reply.ts";
 import { formatDuration } from "../../src/time/duration.ts";
 import type { Tick } from "../../src/time/host.ts";
 import { type Instant, MILLISECOND } from "../../src/time/instant.ts";
 import { choosePlot, type Plot } from "./liars.ts";
-import type { Moment } from "./machine.ts";
 import { lookUp } from "./names.ts";
 import { arrivalsFor, obstacle, SPOILED } from "./replies.ts";
-import { hostName, type Scenario, type SimulatedServer } from "./scenario.ts";
+import { hostName, type SimulatedServer } from "./scenario.ts";
 import { pauseWorker, signed, stepWallClock, type World } from "./world.ts";
+
+/** A request that left the worker. One to an address with no route does not. */
+export interface Sending {
+  readonly server: SimulatedServer;
+  readonly route: Route;
+  readonly tick: Tick;
+  readonly truth: Instant;
+}
 
 /** An authentic reply that reached the worker, with the true times of its trip. */
 export interface Delivery extends Pick<SignedTime, "midpoint" | "radius"> {
   readonly server: SimulatedServer;
   readonly sent: Instant;
   readonly arrived: Instant;
-}
-
-/** One run of a protocol, as an observer who knows the truth saw it. */
-export interface Recording<Result> {
-  readonly scenario: Scenario;
-  readonly result: Result;
-  readonly began: Moment;
-  readonly ended: Moment;
-  /** When each server was first looked up or sent to. */
-  readonly contacts: ReadonlyMap<SimulatedServer, Tick>;
-  /** Those that left the worker. One to an address with no route does not. */
-  readonly requests: readonly { server: SimulatedServer; route: Route; tick: Tick; truth: Instant }[];
-  readonly deliveries: readonly Delivery[];
 }
 
 interface Pending {
@@ -39,32 +33,14 @@ interface Pending {
   readonly happen: () => Event | undefined;
 }
 
-/** No run needs nearly so many. A protocol that spins would otherwise never end. */
-const MAX_EVENTS = 100_000;
-
-const NO_BYTES = new Uint8Array();
-
 /** Signatures are stood in for: a packet is an empty array that carries what verifying it would give. */
-class Packet extends Uint8Array {
+export class Packet extends Uint8Array {
   content: SignedTime | Fault = SPOILED;
 }
 
-function toolsFor({ scenario, dice }: World): Tools {
-  return {
-    random: dice.random,
-    hasProxy: () => scenario.behindProxy === true,
-    request: ({ shape }) => ({
-      request: { packet: NO_BYTES, nonce: NO_BYTES, versions: shape.versions },
-      rand: undefined,
-    }),
-    verify: (_, { reply }) => (reply as Packet).content,
-  };
-}
-
-/** All that lies outside the protocol, for one run: what was sent, and what is on its way. */
-class Network {
+export class Network {
   readonly contacts = new Map<SimulatedServer, Tick>();
-  readonly requests: Recording<unknown>["requests"][number][] = [];
+  readonly requests: Sending[] = [];
   readonly deliveries: Delivery[] = [];
   private pending: Pending[] = [];
   private readonly reached = new Set<SimulatedServer>();
@@ -150,29 +126,4 @@ class Network {
     machine.runUntil(machine.truthAt(wakeAt));
     return { kind: "woke" };
   }
-}
-
-export function simulate<State, Result>(start: Start<State, Result>, world: World): Recording<Result> {
-  const { scenario, machine } = world;
-  const network = new Network(world);
-  const began = machine.moment();
-  const { initial, react } = start(toolsFor(world), machine.now());
-  let [state, event, wakeAt]: [State, Event, Tick] = [initial, { kind: "woke" }, began.tick];
-  for (let events = 0; events < MAX_EVENTS; events++) {
-    const [next, actions] = react(state, event, machine.now());
-    state = next;
-    for (const action of actions) {
-      if (action.kind === "look-up") network.lookUp(action);
-      if (action.kind === "send") network.send(action);
-      if (action.kind === "close") network.close(action.inquiry);
-      if (action.kind === "wake") wakeAt = action.at;
-      if (action.kind === "finish") {
-        const { contacts, requests, deliveries } = network;
-        const ended = machine.moment();
-        return { scenario, result: action.result, began, ended, contacts, requests, deliveries };
-      }
-    }
-    event = network.next(wakeAt);
-  }
-  throw new Error("The protocol never finished.");
 }

@@ -127,7 +127,7 @@ function listEntry(server: SimulatedServer): object {
 }
 
 /** The server list that a user would write for them. */
-export function listOf({ servers }: Pick<Scenario, "servers">): object[] {
+export function serverList({ servers }: Pick<Scenario, "servers">): object[] {
   return servers.map(listEntry);
 }
 
@@ -135,7 +135,7 @@ export function listOf({ servers }: Pick<Scenario, "servers">): object[] {
 export function clockKeys(scenario: Scenario): Record<string, unknown> {
   const { quorum, maxRadius, timeout, cache, fallback } = scenario.settings;
   return {
-    roughtime_servers: listOf(scenario),
+    roughtime_servers: serverList(scenario),
     roughtime_quorum: quorum,
     roughtime_max_radius: inSeconds(maxRadius),
     roughtime_timeout: inSeconds(timeout),
@@ -149,5 +149,5 @@ export function inSeconds(duration: Duration | undefined): string | undefined {
 }
 
 export function isSameList(a: Scenario, b: Scenario): boolean {
-  return a.servers === b.servers || JSON.stringify(listOf(a)) === JSON.stringify(listOf(b));
+  return a.servers === b.servers || JSON.stringify(serverList(a)) === JSON.stringify(serverList(b));
 }

@@ -3,14 +3,14 @@ import { UTC } from "../../src/time/calendar.ts";
 import { formatRfc3339 } from "../../src/time/rfc3339.ts";
 import { runBuild } from "./builds.ts";
 import { runChecks } from "./checks.ts";
-import { diceOf } from "./dice.ts";
+import { seedDice } from "./dice.ts";
 import { drawScenario } from "./draw-scenario.ts";
 import { Machine } from "./machine.ts";
 import { runMeasurements } from "./measurements.ts";
 import { holdBuild } from "./promises/builds.ts";
 import type { Hold } from "./promises/conditions.ts";
 import { fallbackJudge } from "./promises/fallback.ts";
-import { loadJudge } from "./promises/load.ts";
+import { loadJudges } from "./promises/load.ts";
 import { holdMeasurement, holdProbe, holdProof } from "./promises/manners.ts";
 import { holdReading } from "./promises/reading.ts";
 import { versionJudge } from "./promises/versions.ts";
@@ -59,7 +59,7 @@ async function runWorld(world: World, { totals }: Report, hold: Hold): Promise<v
     for (const judge of judges) judge(asking, hold);
   };
 
-  const judges = [versionJudge(hold), fallbackJudge(hold), loadJudge(world.scenario, hold)];
+  const judges = [versionJudge(hold), fallbackJudge(hold), ...loadJudges(world.scenario, hold)];
   await runChecks(world, (check) => {
     totals.checks++;
     totals.versions += check.output?.length ?? 0;
@@ -91,7 +91,7 @@ export async function runSeed(
   report: Report,
   { print, ...replay }: Replay = {},
 ): Promise<void> {
-  const dice = diceOf(seed);
+  const dice = seedDice(seed);
   const scenario = replay.scenario ?? drawScenario(dice);
   const machine = new Machine(scenario.start, scenario.wallError);
   machine.slew(dice.pick(scenario.rates));

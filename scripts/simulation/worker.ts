@@ -2,11 +2,11 @@
 import type { Verdict } from "../../src/clock/agreement.ts";
 import type { Start } from "../../src/clock/protocol.ts";
 import { Failure } from "../../src/input/failure.ts";
-import { serversFor } from "../../src/resource/servers.ts";
+import { type Network, serversFor } from "../../src/resource/servers.ts";
 import type { Worker } from "../../src/resource/worker.ts";
 import type { Instant } from "../../src/time/instant.ts";
+import { type Recording, simulate } from "./driver.ts";
 import type { Moment } from "./machine.ts";
-import { type Recording, simulate } from "./network.ts";
 import type { Scenario } from "./scenario.ts";
 import { pauseWorker, type World } from "./world.ts";
 
@@ -81,14 +81,17 @@ function workerIn(world: World, story: (Asking | Look)[], abortAt: Instant): Wor
     return asking.result;
   };
   const servers: Worker["servers"] = async (source) => {
-    const real = serversFor(source, { drive, now, log });
+    const real = serversFor(source, { drive: drive as Network["drive"], now, log });
     const probe: typeof real.probe = (...args) => {
       kind = "probe";
       return real.probe(...args);
     };
     return { ...real, probe };
   };
-  return { now, sleep, log, random: dice.random, warmUp: async () => {}, servers };
+  const calendars = (): never => {
+    throw new Error("No simulated source has except_url.");
+  };
+  return { now, sleep, log, random: dice.random, warmUp: async () => {}, servers, calendars };
 }
 
 /** A step that sleeps past `abortAt` is aborted, as by Concourse's `timeout`. */

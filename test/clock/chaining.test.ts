@@ -1,9 +1,9 @@
 // Who signs a proof, in virtual time.
 import { expect, it } from "vitest";
-import { diceOf } from "../../scripts/simulation/dice.ts";
+import { seedDice } from "../../scripts/simulation/dice.ts";
+import { simulate } from "../../scripts/simulation/driver.ts";
 import { Machine } from "../../scripts/simulation/machine.ts";
-import { simulate } from "../../scripts/simulation/network.ts";
-import { ELEVEN, listOf } from "../../scripts/simulation/scenario.ts";
+import { ELEVEN, serverList } from "../../scripts/simulation/scenario.ts";
 import { proofChain } from "../../src/clock/chaining.ts";
 import { measurement } from "../../src/clock/measurement.ts";
 import { DAY, MILLISECOND, SECOND } from "../../src/time/instant.ts";
@@ -22,8 +22,8 @@ function signing(count: number, changes = {}, { traits = {}, behindProxy = false
       ...traits,
     };
   });
-  const world = { scenario: { servers, behindProxy }, dice: diceOf(1), machine: new Machine(ELEVEN, 0n) };
-  const trust = trustOf({ list: inlineList("list", listOf({ servers })), quorum: 2 }, "quorum");
+  const world = { scenario: { servers, behindProxy }, dice: seedDice(1), machine: new Machine(ELEVEN, 0n) };
+  const trust = trustOf({ list: inlineList("list", serverList({ servers })), quorum: 2 }, "quorum");
   const askLast = servers.slice(2).map(({ name }) => name);
   const verdict = simulate(measurement(trust, { askLast }), world).result;
   const scenario = {

@@ -1,5 +1,5 @@
 // Calendars made from a seed, with rules, zones and edits of every kind that is read.
-import { diceOf } from "../../scripts/simulation/dice.ts";
+import { seedDice } from "../../scripts/simulation/dice.ts";
 import { event, ics } from "../calendar/support.ts";
 
 const ZONES = [
@@ -83,6 +83,6 @@ function seededEvent({ random, chance, pick }, uid) {
 }
 
 export function seededCalendar(seed) {
-  const dice = diceOf(seed);
+  const dice = seedDice(seed);
   return ics(...[1, 2, 3].flatMap((uid) => seededEvent(dice, uid)));
 }

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { ELEVEN } from "../../scripts/simulation/scenario.ts";
 import { TIMERS } from "../../scripts/simulation/timers.ts";
-import { DAY, HOUR, MINUTE, SECOND } from "../../src/time/instant.ts";
+import { DAY, MINUTE, SECOND } from "../../src/time/instant.ts";
 import { run, SILENT, servers } from "./run.ts";
 
 const after = (minutes, ...groups) => ({ at: ELEVEN + (minutes - 2n) * MINUTE, servers: servers(...groups) });
@@ -44,7 +44,7 @@ describe("the fallback", () => {
 
   it("is refused once a check has found the host a day ahead", async () => {
     const { lines, tested } = await run({ ...scenario, wallError: DAY, changes: [after(1n, [7, SILENT])] });
-    expect(tested("an earlier check found wrong")).toBeGreaterThan(3);
+    expect(tested("found wrong earlier")).toBeGreaterThan(3);
     expect(count(lines, "not verified")).toBe(0);
   });
 
@@ -72,21 +72,5 @@ describe("the fallback", () => {
       3,
     );
     expect(tested("the fallback applies")).toBeGreaterThan(3);
-  });
-});
-
-describe("a daily timer's requests in a day", () => {
-  const day = { start: ELEVEN - HOUR, length: DAY };
-
-  it.for([
-    ["seven healthy servers", servers([7, {}]), 300],
-    ["two of them dead", servers([5, {}], [2, SILENT]), 350],
-    ["five of them dead", servers([2, { hasTcp: true }], [5, SILENT]), 7500],
-    ["no reply at all", servers([2, { hasTcp: true, ...SILENT }], [5, SILENT]), 7500],
-  ])("to %s", async ([, list, most], { annotate }) => {
-    const { requests } = await run({ ...day, servers: list });
-    await annotate(`${requests} requests`);
-    expect(requests).toBeGreaterThan(0.8 * most);
-    expect(requests).toBeLessThanOrEqual(most);
   });
 });

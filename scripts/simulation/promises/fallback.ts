@@ -5,9 +5,8 @@ import type { Check } from "../checks.ts";
 import type { Moment } from "../machine.ts";
 import { isSameList } from "../scenario.ts";
 import { type Asking, isAsking } from "../worker.ts";
+import { census, countOperators, voter } from "./census.ts";
 import {
-  census,
-  countOperators,
   gap,
   type Hold,
   hasFewLiars,
@@ -16,7 +15,6 @@ import {
   protection,
   SKEW_LIMIT,
   signedSpan,
-  voter,
   wasPaused,
   wasUndisturbed,
 } from "./conditions.ts";
@@ -70,47 +68,40 @@ function carry(known: Knowledge, from: Moment, until: Moment): Knowledge {
   return isIntact || known === "blameless" ? known : "unsure";
 }
 
+/** `asking` is the one that came just before the check settled on a time, or failed. */
+function holdChoice(usesHost: boolean, known: Knowledge, asking: Asking | undefined, hold: Hold): void {
+  if (asking && objects(asking))
+    hold("3. no fallback against a reply of this measurement or its probe", !usesHost);
+  else if (known === "wrong") hold("3. no fallback on a clock that was found wrong earlier", !usesHost);
+  else if (known === "blameless" && asking?.deliveries.length === 0)
+    hold("3. the fallback applies while no mark stands", usesHost);
+}
+
 /** Gives the judge of one timer's checks, which it must see in order. */
 export function fallbackJudge(hold: Hold): (check: Check) => void {
   let known: Knowledge = "blameless";
   let last: Check | undefined;
   return (check) => {
-    const { scenario, began, ended, story, failure } = check;
+    const { scenario, began, story, failure } = check;
     if (scenario.settings.fallback !== "host") {
-      hold(
-        "the host's clock is not used unless the source says so",
-        !story.some(({ kind }) => kind === "host"),
-      );
-      return;
+      const usesHost = story.some(({ kind }) => kind === "host");
+      return hold("the host's clock is not used unless the source says so", !usesHost);
     }
     if (scenario.settings.cache === 0n) known = "blameless";
     else if (last) known = isSameList(last.scenario, scenario) ? carry(known, last.ended, began) : "unsure";
-    last = check;
 
     let at = began;
-    let [isObjectedTo, isNews] = [false, false];
+    let asking: Asking | undefined;
     for (const entry of story) {
       const now = isAsking(entry) ? entry.ended : entry.at;
       known = carry(known, at, now);
       at = now;
-      if (isAsking(entry)) {
-        known = learn(known, entry);
-        isObjectedTo = objects(entry);
-        isNews ||= provesWrong(entry);
-        continue;
-      }
-      holdUse(entry.kind === "host");
-      isObjectedTo = false;
+      if (isAsking(entry)) known = learn(known, entry);
+      else holdChoice(entry.kind === "host", known, asking, hold);
+      asking = isAsking(entry) ? entry : undefined;
     }
-    known = carry(known, at, ended);
-    if (failure) holdUse(false);
-    if (known === "blameless" && story.some((entry) => isAsking(entry) && entry.deliveries.length === 0))
-      hold("3. the fallback applies while no mark stands", failure === undefined);
-
-    function holdUse(usesHost: boolean): void {
-      if (isObjectedTo) hold("3. no fallback against a reply of this measurement", !usesHost);
-      if (known !== "wrong" || isObjectedTo) return;
-      hold(`3. no fallback on a clock that ${isNews ? "this" : "an earlier"} check found wrong`, !usesHost);
-    }
+    if (failure) holdChoice(false, known, asking, hold);
+    known = carry(known, at, check.ended);
+    last = check;
   };
 }

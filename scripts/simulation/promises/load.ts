@@ -1,13 +1,19 @@
 // Promise 4: a timer is gentle in every state, and soon works again.
-import { HOUR, type Instant, MINUTE } from "../../../src/time/instant.ts";
+import { HOUR, type Instant, MINUTE, max } from "../../../src/time/instant.ts";
 import type { Check } from "../checks.ts";
 import { isCutOff } from "../replies.ts";
 import { isSameList, type Scenario } from "../scenario.ts";
 import { isAsking } from "../worker.ts";
-import { type Hold, hasSureQuorum, listedServers } from "./conditions.ts";
+import { census, listedServers } from "./census.ts";
+import { type Hold, hasSureQuorum } from "./conditions.ts";
 
 const MAX_REQUESTS = 400;
 const GRACE = 15n * MINUTE;
+
+/** An hour of the slowest worker's clock. */
+const SLOW_HOUR = (HOUR * 10n) / 9n;
+
+type Judge = (check: Check) => void;
 
 /** Due at most hourly, with seven servers, the default settings, and a cache file that survives. */
 function isCovered(scenario: Scenario): boolean {
@@ -21,23 +27,43 @@ function isCovered(scenario: Scenario): boolean {
   );
 }
 
-/** Gives the judge of one timer's checks, which it must see in order. */
-export function loadJudge(first: Scenario, hold: Hold): (check: Check) => void {
-  if (!isCovered(first)) return () => {};
-  const counted = first.start + GRACE;
-  let lastHour: Instant[] = [];
-  let isDown = false;
-  let checksWithQuorum = 0;
-  return ({ scenario, began, ended, story, failure }) => {
-    const sent = story.filter(isAsking).flatMap(({ requests }) => requests.map(({ truth }) => truth));
-    lastHour = [...lastHour, ...sent].filter((at) => at >= counted && at > ended.truth - HOUR);
-    if (ended.truth >= counted + HOUR || lastHour.length > MAX_REQUESTS)
-      hold("4. a timer sends at most 400 requests in any hour", lastHour.length <= MAX_REQUESTS);
+/** A lying quorum that is believed can make the timer due at every check. A clock that is merely wrong cannot. */
+function mayBeLedOn(scenario: Scenario): boolean {
+  const { servers, liars, quorum, able, majority } = census(scenario);
+  return servers.some(({ lie }) => lie === "cunning") && liars.size >= quorum && able < majority;
+}
 
+function requestJudge({ start }: Scenario, hold: Hold): Judge {
+  let countFrom = start + GRACE;
+  let lastHour: Instant[] = [];
+  return ({ scenario, ended, story }) => {
+    if (mayBeLedOn(scenario)) countFrom = max(countFrom, ended.truth);
+    const sent = story.filter(isAsking).flatMap(({ requests }) => requests.map(({ truth }) => truth));
+    lastHour = [...lastHour, ...sent].filter((at) => at > max(countFrom, ended.truth - HOUR));
+    const isGentle = lastHour.length <= MAX_REQUESTS;
+    if (ended.truth >= countFrom + HOUR || !isGentle)
+      hold("4. a timer sends at most 400 requests in any hour", isGentle);
+  };
+}
+
+function recoveryJudge(hold: Hold): Judge {
+  let isDown = false;
+  let checksWithPromptQuorum = 0;
+  let returned: Instant | undefined;
+  return ({ scenario, began, ended, failure }) => {
     const hasQuorum = hasSureQuorum(scenario) && !isCutOff(scenario, began.truth, ended.truth);
-    checksWithQuorum = hasQuorum ? checksWithQuorum + 1 : 0;
-    if (isDown && hasQuorum && (!failure || checksWithQuorum >= 3))
-      hold("4. a timer works again within three checks of a quorum's return", !failure);
+    const isPrompt = hasQuorum && hasSureQuorum(scenario, census(scenario).ableAtOnce);
+    checksWithPromptQuorum = isPrompt ? checksWithPromptQuorum + 1 : 0;
+    returned = hasQuorum ? (returned ?? began.truth) : undefined;
+    if (isDown && isPrompt && (!failure || checksWithPromptQuorum >= 3))
+      hold("4. it works again within three checks, once a quorum answers at the first try", !failure);
+    if (isDown && returned !== undefined && (!failure || began.truth > returned + SLOW_HOUR))
+      hold("4. it works again within the hour, once a quorum can be heard at all", !failure);
     isDown = failure !== undefined;
   };
+}
+
+/** Gives the judges of one timer's checks, which they must see in order. */
+export function loadJudges(scenario: Scenario, hold: Hold): Judge[] {
+  return isCovered(scenario) ? [requestJudge(scenario, hold), recoveryJudge(hold)] : [];
 }

@@ -3,10 +3,11 @@ import type { Reply, Route } from "../../../src/clock/protocol.ts";
 import { contradictionsIn } from "../../../src/roughtime/chain.ts";
 import type { Tick } from "../../../src/time/host.ts";
 import { abs, type Duration, MILLISECOND, SECOND } from "../../../src/time/instant.ts";
-import type { Recording } from "../network.ts";
+import type { Recording } from "../driver.ts";
 import type { SimulatedServer } from "../scenario.ts";
 import type { Asking } from "../worker.ts";
-import { census, countOperators, type Hold, wasHealthy, wasPaused } from "./conditions.ts";
+import { census, countOperators } from "./census.ts";
+import { type Hold, wasHealthy, wasPaused } from "./conditions.ts";
 
 function holdLimits({ scenario, ended, contacts }: Recording<unknown>, started: Tick, hold: Hold): void {
   hold("it is done by the deadline", ended.tick - started <= census(scenario).timeout + MILLISECOND);

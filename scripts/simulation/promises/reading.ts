@@ -2,9 +2,8 @@
 import type { Reading } from "../../../src/clock/reading.ts";
 import { max, SECOND } from "../../../src/time/instant.ts";
 import type { Asking } from "../worker.ts";
+import { census, countOperators, voter } from "./census.ts";
 import {
-  census,
-  countOperators,
   gap,
   type Hold,
   hasSureQuorum,
@@ -13,7 +12,6 @@ import {
   SKEW_LIMIT,
   type Span,
   signedSpan,
-  voter,
   wasPaused,
   wasUndisturbed,
 } from "./conditions.ts";

@@ -3,7 +3,8 @@ import { abs, max, SECOND } from "../../../src/time/instant.ts";
 import type { Check } from "../checks.ts";
 import { DEFAULTS, isSameList } from "../scenario.ts";
 import { type Asking, isAsking, type Look } from "../worker.ts";
-import { census, type Hold, protection, wasHealthy, wasPaused } from "./conditions.ts";
+import { census } from "./census.ts";
+import { type Hold, protection, wasHealthy, wasPaused } from "./conditions.ts";
 
 /** A verified time that a check went by, and the last measurement before it. */
 interface Grounded extends Look {
