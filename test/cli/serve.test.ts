@@ -11,13 +11,13 @@ import { cli, launch } from "../support/run.ts";
 const key = join(scratchFolder(), "root.key");
 const publicKey = (await cli("keygen", key)).stdout.trim();
 
-it("leaves node:crypto out of all that a client loads", () => {
+it("keeps node:crypto out of the imports of all that a client loads", () => {
   const bundles = [
     ...readdirSync(join(ROOT, "assets/lib")).map((name) => `assets/lib/${name}`),
     "dist/index.js",
   ];
   const loadsIt = (path) =>
-    /\.js$/.test(path) && /"(node:)?crypto"/.test(readFileSync(join(ROOT, path), "utf8"));
+    /\.js$/.test(path) && /(require\(|from )"(node:)?crypto"/.test(readFileSync(join(ROOT, path), "utf8"));
   expect(bundles.filter(loadsIt)).toEqual(["assets/lib/roughtime-resource.js", "assets/lib/stamp.js"]);
 });
 

@@ -8,7 +8,10 @@ import { cli, expectRefusal } from "../support/run.ts";
 /** What hides each timer's times, by its name. */
 function read(text) {
   const { timers, warnings } = findTimers({ name: "it", text }, undefined);
-  const hidden = timers.map((timer) => [timer.name, [...new Set(variablesBehind(timer, TIMES.keys))].join()]);
+  const hidden = timers.map((timer) => [
+    timer.name,
+    [...new Set(variablesBehind(timer, TIMES.keys(timer.source)))].join(),
+  ]);
   return { hidden: Object.fromEntries(hidden), warnings };
 }
 

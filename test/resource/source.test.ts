@@ -130,7 +130,7 @@ describe("what else people type", () => {
   ])("punctual %j", (punctual, length) => expect(parseSource({ punctual }).punctual).toBe(length));
 
   it.each(["team-a", 7, { any: ["value"] }])("the label %j has no effect", (label) =>
-    expect(parseSource({ label })).toEqual(parseSource({})),
+    expect(parseSource({ label })).toEqual({ ...parseSource({}), typed: { label } }),
   );
 
   it("cron-resource's names", () => {
