@@ -47,11 +47,19 @@ function proportionalMegabytes({ pid }: Timer): number {
   return (Number(/^Pss:\s+(\d+)/m.exec(readFileSync(`/proc/${pid}/smaps_rollup`, "utf8"))?.[1]) * 1024) / 1e6;
 }
 
+/** A process's own processor time, or that of its children which have ended, in seconds. */
+function processorSeconds(pid: number | undefined, whose: "own" | "children"): number {
+  const [, fields] = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ");
+  const [user, system] = fields.split(" ").slice(whose === "own" ? 11 : 13);
+  return (Number(user) + Number(system)) / 100;
+}
+
 function mostInOneSecond(times: readonly number[]): number {
   return Math.max(...times.map((from) => times.filter((time) => from <= time && time < from + 1).length));
 }
 
 export async function benchCrowd(scratch: string): Promise<void> {
+  const [load] = loadavg();
   // The servers' clock is the truth here. It is as far from the host's as it takes to have the slot come soon.
   const due = Date.now() + TIMERS * START_EVERY_MILLIS + ASLEEP_MILLIS;
   const sinceSlot = (): number => (Date.now() - due) / 1000;
@@ -76,6 +84,10 @@ export async function benchCrowd(scratch: string): Promise<void> {
   }
   await sleepUntil(due - (ASLEEP_MILLIS * 2) / 3);
   const megabytes = median(timers.map(proportionalMegabytes));
+  const spent = timers.reduce(
+    (sum, { pid }) => sum + processorSeconds(pid, "own"),
+    processorSeconds(process.pid, "children"),
+  );
 
   const asked: number[] = [];
   const before = servers[0].requests();
@@ -89,7 +101,7 @@ export async function benchCrowd(scratch: string): Promise<void> {
   const first = Math.min(...fired.map(({ printed }) => printed));
   const ends = fired.map(({ ended }) => ended);
   const [last, burst] = [Math.max(...ends), mostInOneSecond(asked)];
-  console.log(`${TIMERS} punctual timers on one slot, at a load of ${loadavg()[0].toFixed(1)}`);
+  console.log(`${TIMERS} punctual timers on one slot, beside a load of ${load.toFixed(1)}`);
   console.log(`  fired: ${fired.length} ${judged(fired.length === TIMERS)}`);
   console.log(`  the first is out after ${first.toFixed(1)} s, and not early: ${judged(first >= 0)}`);
   console.log(`  the median after ${median(ends).toFixed(1)} s`);
@@ -98,5 +110,7 @@ export async function benchCrowd(scratch: string): Promise<void> {
     `  a server's requests: ${asked.length}, from ${asked[0].toFixed(1)} to ${asked.at(-1)?.toFixed(1)} s`,
   );
   console.log(`  the most in one second: ${burst}, limit ${BURST_LIMIT} ${judged(burst <= BURST_LIMIT)}`);
+  const work = processorSeconds(process.pid, "children") - spent;
+  console.log(`  their processor time from waking on: ${work.toFixed(1)} s in all`);
   console.log(`  memory of each while it sleeps: ${megabytes.toFixed(0)} MB (PSS)`);
 }

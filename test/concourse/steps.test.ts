@@ -4,19 +4,24 @@ import { fly } from "../../scripts/concourse/fly.ts";
 import { clock, oneJob, seconds, startPipeline, TRIGGER, task } from "./pipeline.ts";
 
 describe.concurrent("gets and puts", () => {
-  it("formats reach later steps as ((.:clock.tag)) and through load_var", async (context) => {
+  it.for([
+    ["through load_var", "((.:tag))", "7.0"],
+    ["as a variable of the get", "((.:clock.tag))", "8.1"],
+  ])("a format reaches later steps %s", async ([, variable, since], context) => {
+    const version = (await fly("--version")).trim();
+    context.skip(version.localeCompare(since, "en", { numeric: true }) < 0, `it needs Concourse ${since}`);
     const pipeline = await startPipeline(
       context,
       oneJob(
         clock({ cron: "30 6 1 1 *", location: "US/Pacific", initial_version: true }),
-        { get: "clock", params: { formats: { tag: "v%m%d-%H%M", zone: "%Z" } } },
-        { load_var: "zone", file: "clock/zone", reveal: true },
-        task("echo tag=((.:clock.tag)) zone=((.:zone))"),
+        { get: "clock", params: { formats: { tag: "v%m%d-%H%M-%Z" } } },
+        { load_var: "tag", file: "clock/tag", reveal: true },
+        task(`echo tag=${variable}`),
       ),
     );
     const { status, log } = await pipeline.run();
     context.expect(status, log).toBe("succeeded");
-    context.expect(log).toMatch(/^tag=v0101-0630 zone=PST$/m);
+    context.expect(log).toMatch(/^tag=v0101-0630-PST$/m);
   });
 
   it("a stamp's proof verifies its file, and no other", async (context) => {
