@@ -10,7 +10,7 @@ import { globSync } from "tinyglobby";
 /** Tests that run in virtual time, with no socket and no other process. */
 const TESTS = [
   "test/clock/*.test.ts",
-  "test/resource/{edge,watch}.test.ts",
+  "test/resource/{edge,fallback,watch}.test.ts",
   "test/resource/gate/{looking,ruling,waiting}.test.ts",
 ];
 const BUNDLE = `tests-${process.pid}.mjs`;

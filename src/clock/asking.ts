@@ -1,7 +1,7 @@
 // Asking one server until it gives an authentic reply: its names, its addresses, its request shapes, and backoff.
 import { Fault, mostTelling } from "../roughtime/fault.ts";
 import type { Tick } from "../time/host.ts";
-import { type Duration, fromMillis, min, SECOND } from "../time/instant.ts";
+import { type Duration, fromMillis, SECOND } from "../time/instant.ts";
 import { familyOf } from "../trust/address.ts";
 import type { Endpoint } from "../trust/endpoint.ts";
 import type { Server } from "../trust/server-entry.ts";
@@ -12,8 +12,8 @@ const FIRST_WAIT: Duration = SECOND;
 const MAX_JITTER = 0.1;
 const MAX_IPS_PER_FAMILY = 4;
 
-/** Once a server has been sent so many requests, only its first address is retried. The others still get one try. */
-const ENOUGH_REQUESTS = 8;
+/** Retries end once a server has been sent so many requests. Every address still gets one try. */
+const ENOUGH = { usually: 8, ifSeemsDead: 3 } as const;
 
 type Step = [Inquiry, Action<never>[]];
 
@@ -27,6 +27,11 @@ export function endpointsOf({ endpoints }: Server, { hasProxy }: Tools): Endpoin
   const tcp = endpoints.filter(({ protocol }) => protocol === "tcp");
   const proxied = tcp.filter(hasProxy).map((endpoint): Endpoint => ({ ...endpoint, protocol: "proxy" }));
   return [...endpoints.filter(({ protocol }) => protocol === "udp"), ...tcp, ...proxied];
+}
+
+/** Goes round a list that is not empty. */
+export function inTurn<T>(items: readonly T[], turn: number): T {
+  return items[turn % items.length] as T;
 }
 
 /** IPv4 first. */
@@ -49,18 +54,22 @@ function triesAt(
   return attempts.filter(({ route }) => route.endpoint === endpoint && route.host === host);
 }
 
+function mayRetry(inquiry: Inquiry, tries: readonly Attempt[]): boolean {
+  if (inquiry.limit !== undefined) return false;
+  if (inquiry.seemsDead) return countRequests(inquiry) < ENOUGH.ifSeemsDead;
+  // The first address is retried to the end, so that it gets every shape of request.
+  return tries[0] === inquiry.attempts[0] || countRequests(inquiry) < ENOUGH.usually;
+}
+
 /** The routes to an endpoint on which a request is due. Each goes through the shapes on its own, so none misses one. */
 function dueRoutes(inquiry: Inquiry, endpoint: Endpoint, now: Tick): Route[] {
-  const { server, known, lookups, attempts, limit } = inquiry;
+  const { server, known, lookups, attempts } = inquiry;
   const found = lookups.get(endpoint)?.found ?? (needsLookup(endpoint) ? [] : [endpoint.host]);
   return (found instanceof Fault ? [] : found).flatMap((host) => {
     const earlier = triesAt(attempts, { endpoint, host });
-    const mayRetry =
-      limit === undefined && (earlier[0] === attempts[0] || countRequests(inquiry) < ENOUGH_REQUESTS);
-    if (earlier.some(({ retryAt }) => !mayRetry || retryAt > now)) return [];
+    if (earlier.some(({ retryAt }) => retryAt > now || !mayRetry(inquiry, earlier))) return [];
     if (known?.endpoint === endpoint) return [{ ...known, host }];
-    const { shapes } = endpoint;
-    return [{ server, endpoint, host, shape: shapes[earlier.length % shapes.length] ?? shapes[0] }];
+    return [{ server, endpoint, host, shape: inTurn(endpoint.shapes, earlier.length) }];
   });
 }
 
@@ -123,16 +132,14 @@ function ask(inquiry: Inquiry, now: Tick, tools: Tools): Step {
   }
 
   const timers = [...attempts, ...lookups.values(), { retryAt: inquiry.since + FIRST_WAIT }];
-  const [soonest, ...later] = timers.map(({ retryAt }) => retryAt).filter((at) => at > now);
-  const dueAt = soonest === undefined ? undefined : min(soonest, ...later);
+  const dueAt = timers.map(({ retryAt }) => retryAt).filter((at) => at > now);
   return [{ ...inquiry, lookups, attempts, dueAt }, actions];
 }
 
 /** Takes in an event, if it is for this inquiry, and goes on asking. */
 export function hear(inquiry: Inquiry, event: Event, now: Tick, tools: Tools): Step {
   if (inquiry.reply !== undefined) return [inquiry, []];
-  if (event.kind === "woke")
-    return inquiry.dueAt !== undefined && inquiry.dueAt <= now ? ask(inquiry, now, tools) : [inquiry, []];
+  if (event.kind === "woke") return ask(inquiry, now, tools);
   if (event.inquiry !== inquiry.id) return [inquiry, []];
 
   if (event.kind === "resolved") {
@@ -147,6 +154,7 @@ export function hear(inquiry: Inquiry, event: Event, now: Tick, tools: Tools): S
   }
 
   const attempt = inquiry.attempts[event.attempt];
+  // Stryker disable next-line all: an event names only an attempt that was made, which the types cannot tell.
   if (attempt === undefined) return [inquiry, []];
   const troubledBy = (fault: Fault, open: boolean): Step => {
     const changed = { ...attempt, open, fault: mostTelling(attempt.fault ?? fault, fault) };
@@ -159,11 +167,14 @@ export function hear(inquiry: Inquiry, event: Event, now: Tick, tools: Tools): S
   const time = tools.verify(route, link);
   if (time instanceof Fault) return troubledBy(time, attempt.open);
   const reply = { ...time, route, link, sent: event.sent, arrived: event.arrived };
-  return [{ ...inquiry, reply, dueAt: undefined }, [{ kind: "close", inquiry: inquiry.id }]];
+  return [{ ...inquiry, reply, dueAt: [] }, [{ kind: "close", inquiry: inquiry.id }]];
 }
 
-type Question = Pick<Inquiry, "id" | "server" | "endpoints" | "known" | "previous" | "limit" | "isReversed">;
+type Question = Pick<
+  Inquiry,
+  "id" | "server" | "endpoints" | "known" | "previous" | "seemsDead" | "limit" | "isReversed"
+>;
 
 export function inquire(question: Question, now: Tick, tools: Tools): Step {
-  return ask({ ...question, since: now, lookups: new Map(), attempts: [] }, now, tools);
+  return ask({ ...question, since: now, lookups: new Map(), attempts: [], dueAt: [] }, now, tools);
 }

@@ -8,7 +8,7 @@ import type { Trust } from "../trust/trust.ts";
 import type { Verdict } from "./agreement.ts";
 import { endpointsOf, hear, inquire } from "./asking.ts";
 import { type Inquiry, isAbsent } from "./inquiry.ts";
-import type { Action, Event, Reply, Start, Tools } from "./protocol.ts";
+import type { Action, Event, Reply, Route, Start, Tools } from "./protocol.ts";
 import { contradict } from "./votes.ts";
 
 const PASSES = 2;
@@ -45,17 +45,21 @@ interface Chaining {
   readonly queue: readonly Server[];
   readonly missed: readonly Server[];
   readonly chain: readonly Reply[];
-  /** Inquiries that got a reply, and so know a route that works. */
-  readonly answered: readonly Inquiry[];
+  /** The routes that have worked, each with the endpoints that it was one of. */
+  readonly answered: readonly { readonly route: Route; readonly endpoints: readonly Endpoint[] }[];
   readonly current?: { readonly inquiry: Inquiry; readonly until: Tick; readonly mayReturn: boolean };
 }
 
 type Step = [Chaining, Action<readonly Reply[]>[]];
 
+function workingRoutes({ reply, endpoints }: Inquiry): Chaining["answered"] {
+  return reply ? [{ route: reply.route, endpoints }] : [];
+}
+
 /** A newcomer has no time for a second try, so its first is by a transport that has worked for another. */
 function endpointsFor(server: Server, { tools, answered }: Chaining): Endpoint[] {
-  const hasWorked = ({ protocol }: Endpoint): boolean =>
-    answered.some(({ reply }) => reply?.route.endpoint.protocol === protocol);
+  const proven = answered.map(({ route }) => route.endpoint.protocol);
+  const hasWorked = ({ protocol }: Endpoint): boolean => proven.includes(protocol);
   return endpointsOf(server, tools).sort((a, b) => Number(hasWorked(b)) - Number(hasWorked(a)));
 }
 
@@ -74,19 +78,15 @@ function askNext(state: Chaining, now: Tick): Step {
 
   const mayReturn = queue.length > plan.needed && !missed.includes(server);
   const patience = PATIENCE[spares.includes(server) ? "spare" : mayReturn ? "replaceable" : "needed"];
-  const earlier = answered.findLast((inquiry) => inquiry.server === server);
+  const earlier = answered.findLast(({ route }) => route.server === server);
   const endpoints = earlier?.endpoints ?? endpointsFor(server, state);
   const previous = chain.at(-1)?.link.reply ?? plan.seed;
   const id = chain.length + missed.length;
-  const [inquiry, actions] = inquire(
-    { id, server, endpoints, known: earlier?.reply?.route, previous },
-    now,
-    tools,
-  );
+  const [inquiry, actions] = inquire({ id, server, endpoints, known: earlier?.route, previous }, now, tools);
   const until = min(now + patience, deadline);
   return [
     { ...state, current: { inquiry, until, mayReturn } },
-    [...actions, { kind: "wake", at: min(until, inquiry.dueAt ?? until) }],
+    [...actions, { kind: "wake", at: min(until, ...inquiry.dueAt) }],
   ];
 }
 
@@ -97,15 +97,16 @@ function react(before: Chaining, event: Event, { tick: now }: Now): Step {
   const [inquiry, actions] = hear(current.inquiry, event, now, tools);
   const { reply, server } = inquiry;
   if (reply === undefined && !isAbsent(inquiry) && !(event.kind === "woke" && now >= until)) {
-    const wake = { kind: "wake", at: min(until, inquiry.dueAt ?? until) } as const;
+    const wake = { kind: "wake", at: min(until, ...inquiry.dueAt) } as const;
     return [{ ...before, current: { ...current, inquiry } }, [...actions, wake]];
   }
 
   // A server that lost its place after one try waits at the back, in case the stand-ins fail too.
-  const rest = [...queue.filter((other) => other !== server), ...(mayReturn ? [server] : [])];
+  const others = queue.filter((other) => other !== server);
+  const rest = mayReturn ? [...others, server] : others;
   const after =
     reply !== undefined && plan.admits(reply, chain)
-      ? { ...before, chain: [...chain, reply], answered: [...before.answered, inquiry] }
+      ? { ...before, chain: [...chain, reply], answered: [...before.answered, ...workingRoutes(inquiry)] }
       : { ...before, queue: rest, missed: [...missed, server] };
   const [state, next] = askNext(after, now);
   return [state, [{ kind: "close", inquiry: inquiry.id }, ...next]];
@@ -122,7 +123,7 @@ function chaining(plan: Plan): Start<Chaining, readonly Reply[]> {
       queue: plan.candidates,
       missed: [],
       chain: [],
-      answered: plan.verdict.inquiries.filter(({ reply }) => reply),
+      answered: plan.verdict.inquiries.flatMap(workingRoutes),
     },
   });
 }

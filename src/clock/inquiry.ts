@@ -32,6 +32,8 @@ export interface Inquiry {
   readonly known?: Route | undefined;
   /** What each nonce follows from, in a chain. */
   readonly previous?: Uint8Array | undefined;
+  /** It has lately been waited for in vain, so it gets few retries. */
+  readonly seemsDead?: boolean;
   /** For a probe: so many requests at the most, each to another address once the last was turned away. */
   readonly limit?: number;
   /** For a probe: it takes a name's addresses from the last, once DNS has had a second to give them all. */
@@ -40,8 +42,8 @@ export interface Inquiry {
   readonly lookups: ReadonlyMap<Endpoint, Lookup>;
   readonly attempts: readonly Attempt[];
   readonly reply?: Reply;
-  /** When something is next due to be sent, if nothing comes. */
-  readonly dueAt?: Tick | undefined;
+  /** The ticks at which something may be due to be sent, if nothing comes. */
+  readonly dueAt: readonly Tick[];
 }
 
 export const NAME_NOT_FOUND = new Fault("name-not-found", "name not found");

@@ -21,12 +21,15 @@ export interface Plan {
   readonly everyone?: boolean;
   /** The names of servers that have lately failed. */
   readonly askLast?: readonly string[];
+  /** The names of those among them that were waited for in vain. */
+  readonly dead?: readonly string[];
   /** A probe's inquiries. Their replies count, so a server cannot answer the probe and then stay silent. */
   readonly probed?: readonly Inquiry[];
 }
 
 interface Measurement {
   readonly everyone: boolean;
+  readonly dead: readonly string[];
   readonly trust: Trust;
   readonly tools: Tools;
   /** The servers that have yet to be asked. */
@@ -69,9 +72,10 @@ function howManyToAsk(state: Measurement, doubt: Doubt | undefined): number {
 
 function reachVerdict(state: Measurement, doubt: Doubt | undefined, now: Now): Verdict | undefined {
   const { trust, queue, inquiries, tally, everyone, started, woke } = state;
+  const unanswered = inquiries.filter(({ reply }) => reply === undefined);
   const all = (holds: (inquiry: Inquiry) => boolean): boolean =>
-    queue.length === 0 && inquiries.every((inquiry) => inquiry.reply !== undefined || holds(inquiry));
-  const isOver = woke >= started + trust.timeout || all(() => false);
+    queue.length === 0 && unanswered.every(holds);
+  const isOver = woke >= started + trust.timeout || queue.length + unanswered.length === 0;
   // A process that stalled may reach the deadline having asked some servers late, or never.
   const hasHeardAll = isOver && all(({ since }) => woke - since >= trust.timeout / 2n);
   const reason = findShortfall(tally, { isInDoubt: doubt !== undefined, hasHeardAll }, trust);
@@ -86,8 +90,8 @@ function reachVerdict(state: Measurement, doubt: Doubt | undefined, now: Now): V
 
 function nextWake(state: Measurement): Tick {
   const { trust, queue, inquiries, started, woke } = state;
-  const toAskMore = queue.length > 0 ? [woke + STAGGER - ((woke - started) % STAGGER), lastCall(state)] : [];
-  return min(started + trust.timeout, ...toAskMore, ...inquiries.flatMap(({ dueAt }) => dueAt ?? []));
+  const due = min(started + trust.timeout, ...inquiries.flatMap(({ dueAt }) => dueAt));
+  return queue.length > 0 ? min(due, woke + STAGGER - ((woke - started) % STAGGER), lastCall(state)) : due;
 }
 
 /** In the order of the list, which is how the signers are named. */
@@ -97,9 +101,10 @@ function countReplies(inquiries: readonly Inquiry[], { servers, maxRadius }: Tru
 }
 
 function react(before: Measurement, event: Event, now: Now): [Measurement, Action<Verdict>[]] {
-  const { trust, tools, queue } = before;
+  const { trust, tools, queue, dead } = before;
   const steps = before.inquiries.map((inquiry) => hear(inquiry, event, now.tick, tools));
   const inquiries = steps.map(([inquiry]) => inquiry);
+  // Stryker disable next-line ConditionalExpression,EqualityOperator: counting at every event is only slower.
   const isNews = repliesOf(inquiries).length > before.tally.replies.length;
   const tally = isNews ? countReplies(inquiries, trust) : before.tally;
   const heard = { ...before, inquiries, tally, woke: event.kind === "woke" ? now.tick : before.woke };
@@ -113,7 +118,8 @@ function react(before: Measurement, event: Event, now: Now): [Measurement, Actio
 
   const more = Math.max(0, howManyToAsk(heard, doubt) - inquiries.length);
   for (const server of queue.slice(0, more)) {
-    steps.push(inquire({ id: steps.length, server, endpoints: endpointsOf(server, tools) }, now.tick, tools));
+    const [endpoints, seemsDead] = [endpointsOf(server, tools), dead.includes(server.name)];
+    steps.push(inquire({ id: steps.length, server, endpoints, seemsDead }, now.tick, tools));
   }
   const after = { ...heard, queue: queue.slice(more), inquiries: steps.map(([inquiry]) => inquiry) };
   return [after, [...steps.flatMap(([, actions]) => actions), { kind: "wake", at: nextWake(after) }]];
@@ -121,7 +127,8 @@ function react(before: Measurement, event: Event, now: Now): [Measurement, Actio
 
 export function measurement(
   trust: Trust,
-  { everyone = false, askLast = [], probed = [] }: Plan = {},
+  // Stryker disable next-line ArrayDeclaration: a string that names no server changes nothing.
+  { everyone = false, askLast = [], dead = [], probed = [] }: Plan = {},
 ): Start<Measurement, Verdict> {
   const inquiries = trust.servers.flatMap(
     (server) => probed.find((inquiry) => inquiry.server === server && inquiry.reply) ?? [],
@@ -133,6 +140,7 @@ export function measurement(
       trust,
       tools,
       everyone,
+      dead,
       queue: chooseOrder(unheard, askLast, tools),
       inquiries,
       tally: countReplies(inquiries, trust),

@@ -4,6 +4,7 @@ import type { Now, Tick } from "../time/host.ts";
 import { abs, type Duration, HOUR, SECOND } from "../time/instant.ts";
 import type { Endpoint } from "../trust/endpoint.ts";
 import type { Verdict } from "./agreement.ts";
+import type { Plan } from "./measurement.ts";
 import type { Probed } from "./probe.ts";
 import type { Route } from "./protocol.ts";
 import type { Reading } from "./reading.ts";
@@ -11,11 +12,14 @@ import type { Reading } from "./reading.ts";
 /** Wall and monotonic time move together unless a VM was paused or the clock was stepped. */
 const MAX_DIVERGENCE: Duration = SECOND;
 
-/** How long a server that failed is asked last. */
+/** How long a server's failure is held against it. It has lapsed by an outage's next full measurement. */
 const LATELY: Duration = HOUR;
 
 /** A server that was asked only this long before the others agreed was outrun, and has not failed. */
 const FAIR_CHANCE: Duration = SECOND / 4n;
+
+/** A server that was waited for this long, and gave no reply, seems dead. */
+const LONG_WAIT: Duration = 5n * SECOND;
 
 /** In an outage, how often there is a full measurement all the same. */
 const FULL_MEASUREMENT_EVERY: Duration = HOUR;
@@ -26,6 +30,8 @@ export interface Outage {
   readonly probes: number;
   /** The names of the servers that have answered in it. */
   readonly heard: readonly string[];
+  /** Another server's first reply would start a measurement. Not twice in a row, since servers may come and go. */
+  readonly awaitsNews: boolean;
   /** The last measurement was made for a version from the host's clock, and its replies contradicted each other. */
   readonly barsFallback: boolean;
 }
@@ -46,7 +52,7 @@ export interface Memory {
   readonly outage?: Outage | undefined;
   /** A signed time that showed the host's clock to be wrong. Only an agreement takes it away. */
   readonly mark?: Reading | undefined;
-  readonly failed: readonly { readonly name: string; readonly at: Tick }[];
+  readonly failed: readonly { readonly name: string; readonly at: Tick; readonly seemsDead: boolean }[];
   readonly contacts: readonly Contact[];
 }
 
@@ -68,8 +74,14 @@ export function outageToProbe({ outage, taken }: Memory, now: Tick): Outage | un
   return abs(now - taken.tick) < FULL_MEASUREMENT_EVERY ? outage : undefined;
 }
 
-export function latelyFailed({ failed }: Memory, now: Tick): Memory["failed"] {
+function latelyFailed({ failed }: Memory, now: Tick): Memory["failed"] {
   return failed.filter(({ at }) => now - at < LATELY);
+}
+
+export function planMeasurement(memory: Memory, now: Tick): Plan {
+  const failed = latelyFailed(memory, now);
+  const dead = failed.filter(({ seemsDead }) => seemsDead);
+  return { askLast: failed.map(({ name }) => name), dead: dead.map(({ name }) => name) };
 }
 
 export function afterProbing(memory: Memory, outage: Outage, probed: Probed): Memory {
@@ -81,11 +93,12 @@ export function afterProbing(memory: Memory, outage: Outage, probed: Probed): Me
 interface Occasion {
   readonly taken: Now;
   readonly ended: Tick;
-  readonly isForFallback: boolean;
+  /** The probe that came first. If it was not promising, the measurement was made for the fallback. */
+  readonly probed: Probed | undefined;
 }
 
 export function afterMeasuring(memory: Memory, verdict: Verdict, occasion: Occasion): Memory {
-  const { taken, ended, isForFallback } = occasion;
+  const { taken, ended, probed } = occasion;
   const contacts = verdict.tally.replies.map(({ route: { server, endpoint, host, shape } }) => ({
     name: server.name,
     host,
@@ -93,7 +106,11 @@ export function afterMeasuring(memory: Memory, verdict: Verdict, occasion: Occas
   }));
   const failed = verdict.inquiries
     .filter(({ reply, since, attempts }) => !reply && (ended - since >= FAIR_CHANCE || attempts[0]?.fault))
-    .map(({ server }) => ({ name: server.name, at: ended }));
+    .map(({ server, since }) => ({
+      name: server.name,
+      at: taken.tick,
+      seemsDead: ended - since >= LONG_WAIT,
+    }));
   const answered = contacts.map(({ name }) => name);
   const news = [...answered, ...failed.map(({ name }) => name)];
   const ofServers = {
@@ -105,7 +122,8 @@ export function afterMeasuring(memory: Memory, verdict: Verdict, occasion: Occas
   const outage = {
     probes: memory.outage?.probes ?? 0,
     heard: [...new Set(memory.outage?.heard.concat(answered) ?? answered)],
-    barsFallback: isForFallback && verdict.tally.isDisputed,
+    awaitsNews: !probed?.isPromising,
+    barsFallback: probed?.isPromising === false && verdict.tally.isDisputed,
   };
   return { taken, outage, mark: verdict.mark ?? memory.mark, ...ofServers };
 }

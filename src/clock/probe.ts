@@ -4,7 +4,7 @@ import { type Duration, min, SECOND } from "../time/instant.ts";
 import type { Server } from "../trust/server-entry.ts";
 import type { Trust } from "../trust/trust.ts";
 import { findDoubt, findMark, findShortfall, type Refusal } from "./agreement.ts";
-import { endpointsOf, hear, inquire, needsLookup } from "./asking.ts";
+import { endpointsOf, hear, inquire, inTurn, needsLookup } from "./asking.ts";
 import { countRequests, type Inquiry, repliesOf } from "./inquiry.ts";
 import { type Contact, describeWay, type Outage } from "./memory.ts";
 import type { Action, Event, Start, Tools } from "./protocol.ts";
@@ -19,7 +19,7 @@ const SAMPLE_SIZE = 3;
 const SAMPLE_PATIENCE: Duration = (5n * SECOND) / 2n;
 
 export interface Probed extends Refusal {
-  /** A server answered for the first time in this outage, or a roll call found a quorum. */
+  /** A server answered for the first time in an outage that awaits such news, or a roll call found a quorum. */
   readonly isPromising: boolean;
 }
 
@@ -54,13 +54,12 @@ function takeSample(servers: readonly Server[], number: number, tools: Tools): T
     const share = Math.min(addresses.length, index === 0 ? firstShare : 1);
     // Each transport starts further down the list than the one before, and so with another server.
     const from = number * share + index * firstShare;
-    return [...Array(share).keys()].flatMap((offset): Target[] => {
+    return [...Array(share).keys()].map((offset): Target => {
       const turn = from + offset;
-      const { server, endpoint } = addresses[turn % addresses.length] ?? {};
-      const shape = endpoint?.shapes[Math.floor(turn / addresses.length) % endpoint.shapes.length];
-      if (!server || !endpoint || !shape) return [];
+      const { server, endpoint } = inTurn(addresses, turn);
+      const shape = inTurn(endpoint.shapes, Math.floor(turn / addresses.length));
       const isReversed = needsLookup(endpoint) && (number + offset) % 2 === 1;
-      return [{ server, endpoints: [{ ...endpoint, shapes: [shape] }], isReversed }];
+      return { server, endpoints: [{ ...endpoint, shapes: [shape] }], isReversed };
     });
   });
 }
@@ -89,13 +88,17 @@ function react(before: Probe, event: Event, now: Now): [Probe, Action<Probed>[]]
     : before.inquiries.map((inquiry) => hear({ ...inquiry, limit }, event, now.tick, tools));
   const inquiries = steps.map(([inquiry]) => inquiry);
   const ends = inquiries.flatMap(({ attempts }) => attempts.map(({ at }) => at + SAMPLE_PATIENCE));
-  const after = { ...before, inquiries, deadline: min(before.deadline, ...(isRollCall ? [] : ends)) };
+  const after = {
+    ...before,
+    inquiries,
+    deadline: isRollCall ? before.deadline : min(before.deadline, ...ends),
+  };
 
   const replies = repliesOf(inquiries);
-  const isNews = replies.some(({ route }) => !outage.heard.includes(route.server.name));
+  const isNews = outage.awaitsNews && replies.some(({ route }) => !outage.heard.includes(route.server.name));
   const isLate = !isFirst && event.kind === "woke" && now.tick >= after.deadline;
   if (!isNews && !isLate && replies.length < inquiries.length) {
-    const at = min(after.deadline, ...inquiries.flatMap(({ dueAt }) => dueAt ?? []));
+    const at = min(after.deadline, ...inquiries.flatMap(({ dueAt }) => dueAt));
     return [after, [...steps.flatMap(([, actions]) => actions), { kind: "wake", at }]];
   }
 

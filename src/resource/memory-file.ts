@@ -21,8 +21,10 @@ const memorySchema = z.object({
   taken: z.object({ tick: integer, wall: integer }),
   reading: readingSchema,
   mark: readingSchema,
-  outage: z.optional(z.object({ probes: count, heard: names, barsFallback: z.boolean() })),
-  failed: z.array(z.object({ name: z.string(), at: integer })),
+  outage: z.optional(
+    z.object({ probes: count, heard: names, awaitsNews: z.boolean(), barsFallback: z.boolean() }),
+  ),
+  failed: z.array(z.object({ name: z.string(), at: integer, seemsDead: z.boolean() })),
   contacts: z.array(z.object({ name: z.string(), host: z.string(), way: z.string() })),
 });
 

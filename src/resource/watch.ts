@@ -4,9 +4,9 @@ import {
   afterMeasuring,
   afterProbing,
   cachedReading,
-  latelyFailed,
   type Memory,
   outageToProbe,
+  planMeasurement,
 } from "../clock/memory.ts";
 import type { Probed } from "../clock/probe.ts";
 import {
@@ -62,10 +62,11 @@ async function assess(rule: Watch, memory: Memory, worker: Watcher): Promise<Ass
   const servers = await worker.servers();
   const measure = async (known: Memory, probed?: Probed): Promise<Assessment> => {
     const taken = worker.now();
-    const askLast = latelyFailed(known, taken.tick).map(({ name }) => name);
-    const verdict = await servers.measure({ askLast, probed: probed?.inquiries });
-    const isForFallback = probed?.isPromising === false;
-    const after = afterMeasuring(known, verdict, { taken, ended: worker.now().tick, isForFallback });
+    const verdict = await servers.measure({
+      ...planMeasurement(known, taken.tick),
+      probed: probed?.inquiries,
+    });
+    const after = afterMeasuring(known, verdict, { taken, ended: worker.now().tick, probed });
     worker.remember(after);
     return judge(servers.readingFrom(verdict, doubtFromMark(after, worker)), worker);
   };

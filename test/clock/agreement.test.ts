@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
 import { readGroup } from "../../src/clock/agreement.ts";
-import { advance, tickVouchingFor } from "../../src/clock/reading.ts";
-import { countVotes } from "../../src/clock/votes.ts";
+import { advance, formatOffset, tickVouchingFor } from "../../src/clock/reading.ts";
+import { countVotes, isOutvoted, readReply } from "../../src/clock/votes.ts";
 
 let serial = 0;
 const reply = (
@@ -71,4 +71,26 @@ it("allows for a clock that runs 10% fast or slow", () => {
   const reading = { at: 0n, earliest: 0n, estimate: 0n, latest: 0n, signers: [] };
   expect(advance(reading, 990n)).toMatchObject({ earliest: 900n, estimate: 990n, latest: 1100n });
   expect(tickVouchingFor(reading, 900n)).toBe(990n);
+});
+
+it("carries a reply forward from its arrival", () => {
+  expect(readReply(reply(100), 990n)).toMatchObject({ earliest: 997n, estimate: 1090n, latest: 1203n });
+});
+
+it("counts spans that only touch as agreeing, in either order", () => {
+  expect(countVotes([reply(100), reply(106)], 10n)).toMatchObject({ isDisputed: false, against: [] });
+});
+
+it("lets an operator join the group if any one of its replies is within the radius limit", () => {
+  expect(sides(reply(100, 3, { operator: "a" }), reply(100, 50, { operator: "a" })).group).toHaveLength(1);
+});
+
+it("takes the first of two equal groups, and counts against it a vote that rules out any one member", () => {
+  const replies = [reply(100), reply(105), reply(110)];
+  expect(sides(...replies)).toMatchObject({ group: ["100±3", "105±3"], against: ["110±3"] });
+  expect(replies.map((each) => isOutvoted(each, countVotes(replies, 10n)))).toEqual([false, false, true]);
+});
+
+it("calls a clock behind only if it is", () => {
+  expect([-1_000_000_000n, 0n].map(formatOffset)).toEqual(["1s behind", expect.stringMatching(/ ahead$/)]);
 });

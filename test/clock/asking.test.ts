@@ -5,9 +5,9 @@ import { measurement } from "../../src/clock/measurement.ts";
 import { SECOND } from "../../src/time/instant.ts";
 import { answering, closed, honest, silent, stage } from "./stage.ts";
 
-function ask(server, { seconds = 3, others = [], ...options } = {}) {
+function ask(server, { seconds = 3, others = [], plan = {}, ...options } = {}) {
   const world = stage([server, ...others], { timeout: BigInt(seconds) * SECOND, quorum: 1, ...options });
-  const run = world.play(measurement(world.trust));
+  const run = world.play(measurement(world.trust, plan));
   const [inquiry] = run.result.inquiries;
   return {
     ...run,
@@ -49,6 +49,19 @@ describe("retries", () => {
         .sent.map(({ host }) => host.at(-1))
         .join("");
     expect([tries(4), tries(9)]).toEqual(["11234234111", "1123456789111"]);
+  });
+
+  it("stop at the eighth request exactly, and at the third for a server that seems dead", () => {
+    const three = { ...silent, ...at("udp 192.0.2.1", "udp 192.0.2.2", "udp 192.0.2.3") };
+    const count = (server, dead) => ask(server, { seconds: 10, plan: { dead } }).sent.length;
+    const seven = {
+      ...three,
+      addresses: [
+        ...three.addresses,
+        ...at("udp 192.0.2.4", "udp 192.0.2.5", "udp 192.0.2.6", "udp 192.0.2.7").addresses,
+      ],
+    };
+    expect([count(seven, []), count(three, ["s1"]), count(silent, ["s1"])]).toEqual([11, 4, 3]);
   });
 
   it("go to the other addresses at once when the first is closed, but not after an invalid packet", () => {
@@ -126,7 +139,9 @@ describe("a name", () => {
     ["takes a second", [], ["0 a.test?", "1000 b.test?", "1005 s1"]],
   ])("gives way to the server's next when its look-up %s", (_, answer, log) => {
     const dns = (name) => (name === "a.test" ? answer : [[5, [v4[0]]]]);
-    expect(ask({ ...honest(), ...at("udp a.test", "udp b.test") }, { dns }).log).toEqual(log);
+    expect(ask({ ...honest(), ...at("udp a.test", "udp b.test") }, { dns, random: () => 0.5 }).log).toEqual(
+      log,
+    );
   });
 
   it("that fails has another server asked at once, and one that resolves does not", () => {
@@ -157,6 +172,18 @@ describe("what an inquiry shows", () => {
   ])("after %s, that the server is absent: %s", (fault, expected) => {
     const server = answering(({ protocol }) => ({ fault: protocol === "udp" ? "port-closed" : fault }));
     expect(isAbsent(ask({ ...server, protocol: undefined }).inquiry)).toBe(expected);
+  });
+
+  it("words a missing name, a silent resolver and a silent server each in its own way", () => {
+    const { inquiry } = ask(silent);
+    expect(
+      [NAME_NOT_FOUND, NO_RESOLVER, faultAt(inquiry, inquiry.endpoints[0])].map(({ message }) => message),
+    ).toEqual(["name not found", "name not found: DNS did not answer", "no reply"]);
+  });
+
+  it("does not call a server absent before it has been tried", () => {
+    const { inquiry } = ask(closed);
+    expect(isAbsent({ ...inquiry, attempts: [] })).toBe(false);
   });
 
   it("counts no request that had no route", () => {

@@ -8,7 +8,7 @@ function measure(servers, { plan = undefined, hostOff = 0, stall = undefined, ..
   const world = Object.assign(stage(servers, options), { hostOff, stall });
   const run = world.play(measurement(world.trust, plan));
   const { kind, reason, reading } = run.result;
-  return { ...run, outcome: `${kind === "agreed" ? reading.signers.join(" ") : reason} at ${run.took}` };
+  return { ...run, outcome: `${kind === "refused" ? reason : reading.signers.join(" ")} at ${run.took}` };
 }
 const slow = (after) => answering({ after });
 const firstAsked = ({ sent }) => sent.filter(({ index }) => index === 0).map(({ at }) => at);

@@ -1,11 +1,15 @@
 // The few requests that a check sends in an outage.
 import { describe, expect, it } from "vitest";
+import { NO_RESOLVER } from "../../src/clock/inquiry.ts";
 import { probe } from "../../src/clock/probe.ts";
 import { answering, closed, honest, liar, silent, stage, times, YEAR } from "./stage.ts";
 
-function send(servers, { probes = 0, heard = [], contacts = [], hostOff = 0, ...options } = {}) {
+function send(
+  servers,
+  { probes = 0, heard = [], awaitsNews = true, contacts = [], hostOff = 0, ...options } = {},
+) {
   const world = Object.assign(stage(servers, options), { hostOff });
-  const run = world.play(probe(world.trust, { probes, heard }, contacts));
+  const run = world.play(probe(world.trust, { probes, heard, awaitsNews }, contacts));
   const list = (...fields) =>
     run.sent.map((request) => fields.map((field) => request[field]).join(" ")).join(", ");
   return { ...run, ...run.result, list };
@@ -52,6 +56,19 @@ describe("a sample", () => {
       reason: "outage",
       isPromising: false,
     });
+  });
+
+  it("does not look a name up again", () => {
+    expect(send([{ ...silent, address: "a.test" }], { dns: () => [[5, NO_RESOLVER]] }).log).toEqual([
+      "0 a.test?",
+    ]);
+  });
+
+  it("reads the replies that came while the process stood still across its deadline", () => {
+    const world = Object.assign(stage([closed, answering({ after: 20 })]), { stall: { at: 5, until: 5000 } });
+    expect(
+      world.play(probe(world.trust, { probes: 0, heard: [], awaitsNews: true }, [])).result.isPromising,
+    ).toBe(true);
   });
 
   it("asks even when the timeout has passed before the first request", () => {
@@ -104,10 +121,17 @@ describe("every third probe is a roll call", () => {
     expect([list("name"), took]).toEqual([ALL.join(", "), 10_000]);
   });
 
+  it("which asks a server with no route no further than its first endpoint", () => {
+    expect(rollCall([{ ...answering({ fault: "unreachable" }), protocol: undefined }]).list("protocol")).toBe(
+      "udp",
+    );
+  });
+
   it("which asks each where it last answered, or else by a transport that has worked", () => {
     const contacts = [
       { name: "s2", host: "192.0.2.9", way: "tcp,5319,1024,1,2147483660" },
       { name: "s3", host: "192.0.2.8", way: "tcp,1,1024,1" },
+      { name: "s5", host: "192.0.2.7", way: "proxy,1,1024,1" },
     ];
     expect(rollCall([withTcp, withTcp, withTcp, silent], { contacts }).list("protocol", "host", "size")).toBe(
       "tcp 192.0.2.1 1036, tcp 192.0.2.9 1024, tcp 192.0.2.3 1036, udp 192.0.2.4 1036",

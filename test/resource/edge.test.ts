@@ -83,3 +83,7 @@ describe("with punctual", () => {
     expect(isOverdue(() => undefined, NINE, around(0n))).toBe(false);
   });
 });
+
+it("a timer that never fires again is idle", () => {
+  expect(decide(() => undefined, NINE, reading(NINE, NINE))).toEqual({ kind: "idle", turn: undefined });
+});

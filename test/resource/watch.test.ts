@@ -1,55 +1,10 @@
-// What a check does with its memory: the cache, an outage, the fallback and naps.
+// What a check does with its memory: the cache, an outage and naps.
 import { describe, expect, it } from "vitest";
-import { advance } from "../../src/clock/reading.ts";
-import { decide } from "../../src/resource/edge.ts";
-import { serversFor } from "../../src/resource/servers.ts";
-import { parseSource } from "../../src/resource/source.ts";
-import { waitUntilVouched, watch } from "../../src/resource/watch.ts";
-import { fromMillis, SECOND, toMillis } from "../../src/time/instant.ts";
-import { answering, closed, EPOCH, honest, liar, silent, stage, times, YEAR } from "../clock/stage.ts";
+import { waitUntilVouched } from "../../src/resource/watch.ts";
+import { fromMillis, SECOND } from "../../src/time/instant.ts";
+import { answering, closed, honest, silent, times } from "../clock/stage.ts";
 
-const [MINUTE, HOUR] = [60_000, 3_600_000];
-
-/** `check` tells what a check sent and how it ended, such as "probe 3, measure 2, fire". */
-function timer(servers, keys = {}) {
-  const world = stage(servers);
-  const source = parseSource({ roughtime_servers: world.entries, ...keys });
-  let [steps, turn] = [[], undefined];
-  const drive = async (start) => {
-    const { result, sent } = world.play(start);
-    steps.push(`${result.reason === "outage" ? "probe" : "measure"} ${sent.length}`);
-    return result;
-  };
-  const worker = {
-    now: world.now,
-    random: () => 0,
-    decide: async (reading) => decide(() => turn, undefined, advance(reading, world.tick), source.punctual),
-    nap: async (ticks) => {
-      steps.push(`nap ${Math.round(toMillis(ticks) / 1000)}`);
-      world.tick += ticks;
-      world.onWaking?.();
-    },
-    recall: () => world.memory,
-    remember: (memory) => Object.assign(world, { memory }),
-    servers: async () => serversFor(source, { drive, now: world.now, log: () => {} }),
-    report: (_, nap) => world.naps.push(nap !== undefined),
-  };
-  const check = async (dueIn = YEAR) => {
-    [steps, world.naps] = [[], []];
-    turn = { at: EPOCH + world.tick + fromMillis(dueIn) };
-    const end = await watch(source, worker).then(
-      ({ decision, isCached, reading }) =>
-        `${decision.kind}${isCached ? " by cache" : ""}${reading.signers.length ? "" : " by host"}`,
-      ({ message, code }) =>
-        code !== "no-quorum"
-          ? message
-          : `refused${/does not apply, because (.*)\./.exec(message)?.[1].replace(/^/, ": ") ?? ""}`,
-    );
-    return [...steps, end].join(", ");
-  };
-  return Object.assign(world, { check });
-}
-const DUE = -MINUTE;
+import { DUE, HOUR, MINUTE, timer } from "./timer.ts";
 
 describe("the cache", () => {
   it("says that nothing is due, and nothing else", async () => {
@@ -103,19 +58,32 @@ describe("a server is asked last", () => {
   it("for an hour", async () => {
     const world = timer([closed, ...times(3, honest())]);
     await world.check();
-    world.pass(HOUR - 10 - 1);
+    world.pass(HOUR - 20 - 11);
     expect([await world.check(DUE), failed(world)]).toEqual(["measure 3, fire", ["s1"]]);
     world.pass(1);
     expect([await world.check(DUE), failed(world)]).toEqual(["measure 4, fire", ["s1"]]);
   });
 
   it("until it answers, and is listed once", async () => {
-    const world = timer(times(2, silent));
+    const world = timer(times(3, silent));
     await world.check();
-    Object.assign(world, { servers: [honest(), silent] }).pass(HOUR - 10_000);
-    await world.check();
-    expect(failed(world)).toEqual(["s2"]);
+    await Object.assign(world, { servers: [honest(), silent, silent] }).check();
+    expect(failed(world)).toEqual(["s2", "s3"]);
   });
+
+  it.each([
+    [4999, 5],
+    [5000, 3],
+  ])(
+    "and gets few retries if it was waited for in vain for 5 s: after %i ms, %i tries",
+    async (after, tries) => {
+      const world = timer([silent, answering({ after: after - 300 })], { roughtime_quorum: 1 });
+      await world.check();
+      world.servers = [silent, answering({ after: 9000 })];
+      await world.check(DUE);
+      expect(world.sent.filter(({ name }) => name === "s1").length).toBe(tries);
+    },
+  );
 });
 
 describe("in an outage", () => {
@@ -171,74 +139,19 @@ describe("in an outage", () => {
   });
 });
 
-describe("the fallback", () => {
-  const keys = { roughtime_fallback: "host", roughtime_cache: "1ms" };
-  const EARLIER = "refused: the signed reply of s1 put the host's clock 1h ahead at an earlier measurement";
-  async function after(first, then, hostOff = 0) {
-    const world = Object.assign(timer(first, keys), { hostOff });
-    await world.check();
-    Object.assign(world, { servers: then }).pass(MINUTE);
-    return world;
-  }
-  const nobody = times(3, silent);
-
-  it("says from a probe that nothing is due, and measures in full before each version", async () => {
-    const { check } = await after(nobody, nobody);
-    expect([await check(), await check(DUE), await check(DUE)]).toEqual([
-      "probe 3, idle by host",
-      "probe 3, measure 15, fire by host",
-      "probe 3, measure 15, fire by host",
-    ]);
-  });
-
-  it("refuses a clock that an agreement found wrong, however long ago, and does not measure in vain", async () => {
-    const world = await after(times(3, honest()), nobody, HOUR);
-    world.pass(YEAR);
-    expect([await world.check(), await world.check(), await world.check(-YEAR)]).toEqual([
-      `measure 15, ${EARLIER}`,
-      `probe 3, ${EARLIER}`,
-      `probe 3, ${EARLIER}`,
-    ]);
-  });
-
-  it("takes that clock once it is set right", async () => {
-    const world = await after(times(3, honest()), nobody, HOUR);
-    expect(await Object.assign(world, { hostOff: 0 }).check()).toBe("measure 15, idle by host");
-  });
-
-  it("forgets the mark at the next agreement", async () => {
-    const world = await after([liar, silent, silent], times(3, honest()));
-    expect([world.memory.mark.signers, await world.check(), world.memory.mark]).toEqual([
-      ["s1"],
-      "probe 2, measure 1, idle",
-      undefined,
-    ]);
-  });
-
-  it("refuses a clock that a probe alone found wrong, in later checks too", async () => {
-    const world = await after([honest(), silent, silent], [honest(), silent, silent]);
-    await world.check();
-    await Object.assign(world, { hostOff: HOUR }).check();
-    expect(await world.check(DUE)).toMatch(/^probe 3, refused: the signed reply of s1 puts the host's clock/);
-    expect(await world.check()).toMatch(/^probe 2, refused: .* at an earlier measurement$/);
-  });
-
-  it("takes no mark from a probe's reply that the measurement outvotes", async () => {
-    const world = await after(times(5, silent), [liar, honest(), honest(), silent, silent]);
-    expect(await world.check()).toMatch(/refused: signed replies contradict each other$/);
-    expect(await world.check()).toBe("probe 2, idle by host");
-  });
-
-  it("measures once for a version that contradicting replies forbid, and not at every check", async () => {
-    const split = [liar, honest(), honest(), silent, silent];
-    const { check } = await after(split, split);
-    expect([await check(DUE), await check(), await check(DUE), await check(DUE)]).toEqual([
-      "probe 2, measure 13, refused: signed replies contradict each other",
-      "probe 2, idle by host",
-      "probe 5, refused: signed replies contradict each other",
-      "probe 2, refused: signed replies contradicted each other at an earlier measurement",
-    ]);
-  });
+it("news starts a measurement once in an outage, and again only after the hourly one", async () => {
+  const only = (index) => times(7, silent).with(index, honest());
+  const world = timer(times(7, silent));
+  await world.check();
+  expect(await Object.assign(world, { servers: only(0) }).check()).toBe("probe 3, measure 18, refused");
+  expect(await Object.assign(world, { servers: only(5) }).check()).toBe("probe 3, refused");
+  expect(world.sent.map(({ name }) => name)).toContain("s6");
+  world.pass(HOUR);
+  expect([await world.check(), await Object.assign(world, { servers: only(1) }).check()]).toEqual([
+    "measure 31, refused",
+    "probe 7, measure 20, refused",
+  ]);
+  expect(world.memory.contacts.map(({ name }) => name)).toEqual(["s1", "s6", "s2"]);
 });
 
 describe("with punctual", () => {

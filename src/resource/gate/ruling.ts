@@ -32,12 +32,11 @@ function when(instant: Instant, { estimate }: Reading, zone: Zone): string {
 /** Why some part of the reading, or of the runway after it, is not open. */
 function obstacle({ openTime, zone, runway }: Gate, reading: Reading): string {
   const doubt = `the time is known only to ±${formatDuration(uncertaintyOf(reading))}`;
-  const span = openTime.next(reading.earliest);
-  if (span.kind === "never" || span.open > reading.earliest) {
+  // A span that is long enough lies ahead, so there is a next one.
+  const span = openTime.next(reading.earliest) as ReturnType<OpenTime["next"]> & { kind: "open" };
+  if (span.open > reading.earliest) {
     const why = openTime.whyClosed(reading.earliest);
-    return span.kind === "open" && span.open <= reading.latest
-      ? `${doubt}, and it may still be that ${why}`
-      : `${why}`;
+    return span.open <= reading.latest ? `${doubt}, and it may still be that ${why}` : `${why}`;
   }
   const needs = [
     ...(runway > 0n ? [`the runway is ${formatDuration(runway)}`] : []),

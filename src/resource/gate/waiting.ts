@@ -36,6 +36,8 @@ export interface Rule {
 /** Finds out what the rule is now. It is given the time, but never asks a Roughtime server. */
 export type Look = (reading: Reading) => Promise<Rule>;
 
+type Closed = Ruling & { kind: "closed" };
+
 export interface Ruled {
   readonly reading: Reading;
   readonly ruling: Ruling;
@@ -47,11 +49,10 @@ export function judgeNow({ judge }: Rule, measured: Reading, { tick }: Waiter): 
   return { reading, ruling: judge(reading) };
 }
 
-/** When to measure again, by the last reading and the ruling on it. */
-function nextMeasurement({ reading, ruling }: Ruled): Tick {
-  if (ruling.kind !== "closed") return reading.at;
-  const left = ruling.until - reading.latest;
-  if (left <= LAST_STRETCH) return max(tickVouchingFor(reading, ruling.until), reading.at + MIN_PAUSE);
+/** When to measure again, by the last reading, for a wait that is to end at `until`. */
+function nextMeasurement(reading: Reading, until: Instant): Tick {
+  const left = until - reading.latest;
+  if (left <= LAST_STRETCH) return max(tickVouchingFor(reading, until), reading.at + MIN_PAUSE);
   // Short of the moment even if the clock runs slow.
   return reading.at + min(ticksAtLeast(left), MAX_PAUSE);
 }
@@ -71,10 +72,6 @@ export async function measureAtLast({ measure, sleep, warn }: Waiter): Promise<R
   }
 }
 
-function closedUntil(ruling: Ruling): Instant | undefined {
-  return ruling.kind === "closed" ? ruling.until : undefined;
-}
-
 /** What a measurement would give now, were the worker's clock exact. It plans the wait, and never passes a build. */
 function guessReading(reading: Reading, at: Tick): Reading {
   const ticks = at - reading.at;
@@ -90,19 +87,24 @@ function reportWait(ruling: Ruling, { report }: Waiter): void {
  * Sleeps until the next measurement is due, and gives the rule as it stood after the last sleep.
  * A look that finds nothing new brings no measurement forward.
  */
-async function rest(start: Ruled, first: Rule, look: Look, waiter: Waiter): Promise<Rule> {
-  const { reading } = start;
-  let { ruling } = start;
+async function rest(
+  reading: Reading,
+  closed: Closed,
+  first: Rule,
+  look: Look,
+  waiter: Waiter,
+): Promise<Rule> {
+  let { until } = closed;
   for (let rule = first; ; ) {
-    const [now, due] = [waiter.tick(), nextMeasurement({ reading, ruling })];
+    const [now, due] = [waiter.tick(), nextMeasurement(reading, until)];
     const wake = rule.lookAgainIn === undefined ? due : min(due, now + rule.lookAgainIn);
     await waiter.sleep(max(wake - now, 0n));
     rule = await look(advance(reading, waiter.tick()));
     if (wake === due) return rule;
-    const before = ruling;
-    ruling = rule.judge(guessReading(reading, waiter.tick()));
-    if (nextMeasurement({ reading, ruling }) <= waiter.tick()) return rule;
-    if (closedUntil(ruling) !== closedUntil(before)) reportWait(ruling, waiter);
+    const ruling = rule.judge(guessReading(reading, waiter.tick()));
+    if (ruling.kind !== "closed" || nextMeasurement(reading, ruling.until) <= waiter.tick()) return rule;
+    if (ruling.until !== until) reportWait(ruling, waiter);
+    until = ruling.until;
   }
 }
 
@@ -117,7 +119,7 @@ export async function waitOut(look: Look, waiter: Waiter): Promise<Ruled> {
     const ruled = judgeNow(rule, measured, waiter);
     if (ruled.ruling.kind !== "closed") return ruled;
     reportWait(ruled.ruling, waiter);
-    rule = await rest(ruled, rule, look, waiter);
+    rule = await rest(ruled.reading, ruled.ruling, rule, look, waiter);
     const lookedAt = waiter.tick();
     measured = await measureAtLast(waiter);
     if (waiter.tick() - lookedAt > MAX_LOOK_AGE) rule = await look(measured);

@@ -127,3 +127,29 @@ it("takes a version for old enough only once the earliest possible time says so"
   });
   expect(judgeAge(soak, { ...sure, signers: [] }).kind).toBe("never");
 });
+
+it.each([
+  [{}, "12:00:00", 0n, /^the gate is open with no end in sight$/],
+  [HOURS, "09:00:00", 0n, /It opens at 2027-03-01 09:00:00 UTC, any moment now$/],
+  [HOURS, "08:59:57", 0n, /^the gate is closed: the time is known only to ±3s, and it may still be/],
+  [HOURS, "15:59:58", 0n, /^the gate is closed: the time is known only to ±3s, and from/],
+  [HOURS, "15:30:02", 30n, /^the gate is closed: the runway is 30m, the time is known only to ±3s, and from/],
+  [HOURS, "15:30:03", 30n, /^the gate is closed: the runway is 30m, and from/],
+  [HOURS, "12:00:00", 480n, /^the gate will never open for a runway of 8h, give or take 3s: \w/],
+  [{ stop_after: "2027-01-01" }, "12:00:00", 0n, /^the gate will never open: .*stop_after/],
+])(
+  "gives only the reasons that hold, for %j at %s with a runway of %i minutes",
+  async (source, time, minutes, reason) => {
+    expect((await judge(source, `2027-03-01T${time}Z`, { runway: minutes * MINUTE })).reason).toMatch(reason);
+  },
+);
+
+it("says how old a version is to be, and when", () => {
+  const soak = { since: at("2027-03-01T12:00:00Z"), minAge: HOUR, zone: UTC };
+  const [young, old] = [soak.since, soak.since + 2n * HOUR].map((time) => readingAt(time));
+  expect([young, old, { ...old, signers: [] }].map((reading) => judgeAge(soak, reading).reason)).toEqual([
+    "the version will be 1h old at 2027-03-01 13:00:00 UTC, in 1h",
+    "the version is at least 1h old",
+    "the time is the host's, which is not verified",
+  ]);
+});

@@ -86,3 +86,52 @@ it("does not wait for a mistake to mend itself", async () => {
   };
   await expect(wait(OPENS, { isDown })).rejects.toThrow("the list is empty");
 });
+
+/** Waits from time 0, with exact readings. Look number `n` finds the gate closed until `untils[n]`, or the last of them. */
+async function script(untils, { lookAgainIn = undefined, shortfall = 0n } = {}) {
+  const run = { tick: 0n, events: [], judged: [] };
+  const note = (event) => run.events.push(`${event} ${Number(run.tick / 1_000_000n) / 1000}`);
+  const look = async () => {
+    const until = untils.length > 1 ? untils.shift() : untils[0];
+    note("look");
+    const judge = (reading) => {
+      run.judged.push([reading.earliest, reading.estimate, reading.latest].map((bound) => bound - run.tick));
+      return reading.earliest >= until ? { kind: "open" } : { kind: "closed", until };
+    };
+    return { judge, lookAgainIn };
+  };
+  await waitOut(look, {
+    measure: async () => note("measure") && { ...readingAt(run.tick, 0n), at: run.tick },
+    tick: () => run.tick,
+    sleep: async (ticks) => {
+      run.tick += ticks - shortfall;
+    },
+    report: () => {},
+  });
+  return { ...run, events: run.events.slice(2).join(", ") };
+}
+
+it.each([
+  ["a second at the least", 1n, "look 1, measure 1"],
+  ["30 s in one piece", 30n * SECOND, "look 33, measure 33"],
+  [
+    "short of a moment that is further off",
+    31n * SECOND,
+    "look 27.9, measure 27.9, look 31.31, measure 31.31",
+  ],
+])("sleeps for %s", async (_, until, events) => {
+  expect((await script([until])).events).toBe(events);
+});
+
+it("looks once after a sleep that ends a little early", async () => {
+  expect((await script([10n * SECOND], { shortfall: 1_000_000n })).events).toBe(
+    "look 10.999, measure 10.999",
+  );
+});
+
+it("measures at once, with no second look, when a look brings the measurement forward to now", async () => {
+  const { events, judged } = await script([HOUR, 100n * SECOND], { lookAgainIn: 90n * SECOND });
+  expect(events).toBe("look 90, measure 90, look 101, measure 101");
+  // Between measurements, the wait is planned as if the clock were exact.
+  expect(judged[1]).toEqual([0n, 0n, 0n]);
+});
