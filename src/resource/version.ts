@@ -2,7 +2,7 @@
 import type { Zone } from "luxon";
 import { Failure } from "../input/failure.ts";
 import { parsedText, parseWith } from "../input/schema.ts";
-import { DATE_FIX, instantOf, parseDate } from "../time/date.ts";
+import { DATE_FIX, parseDate, resolveDate } from "../time/date.ts";
 import { type Instant, SECOND } from "../time/instant.ts";
 import { formatRfc3339, parseRfc3339, type Timestamp } from "../time/rfc3339.ts";
 
@@ -36,7 +36,7 @@ export function newVersion(
 
 /** Reads RFC 3339 to the nanosecond, and anything else like `start_after`. */
 export function parseTypedTime(text: string, zone: Zone): Instant {
-  return parseRfc3339(text)?.instant ?? instantOf(parseDate(text), zone);
+  return parseRfc3339(text)?.instant ?? resolveDate(parseDate(text), zone);
 }
 
 export function parseVersion(fields: Readonly<Record<string, string>>, zone: Zone): Version | undefined {

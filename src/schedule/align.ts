@@ -1,7 +1,7 @@
 // The slots of `align`.
 import { Failure } from "../input/failure.ts";
 import { counted, listed } from "../input/words.ts";
-import { type Day, dayOf, midnightOf, resolve, WEEKDAY_NAMES, weekdayOf } from "../time/calendar.ts";
+import { type Day, dayInZone, dayOfWeek, resolve, WEEKDAY_NAMES, wallMidnight } from "../time/calendar.ts";
 import { formatDuration } from "../time/duration.ts";
 import { ceilDiv, DAY, type Duration, HOUR, MINUTE, SECOND } from "../time/instant.ts";
 import { EVERY_DAY } from "./days.ts";
@@ -30,18 +30,18 @@ function daySeeker(
   stride: number,
 ): Series["seekDay"] {
   const days = listedDays ?? EVERY_DAY;
-  let first: Day = startAfter === undefined ? 0 : dayOf(zone, startAfter);
-  while (!days.has(weekdayOf(first))) first++;
+  let first: Day = startAfter === undefined ? 0 : dayInZone(zone, startAfter);
+  while (!days.has(dayOfWeek(first))) first++;
 
-  const idle = WEEKDAY_NAMES.filter((_, weekday) => listedDays?.has(weekday) && weekday !== weekdayOf(first));
+  const idle = WEEKDAY_NAMES.filter((_, weekday) => listedDays?.has(weekday) && weekday !== dayOfWeek(first));
   if (stride % 7 === 0 && idle.length > 0) {
     throw new Failure(
-      `days: ${listed(idle)} would never fire, since every ${stride} days is always a ${WEEKDAY_NAMES[weekdayOf(first)]}. Keep one day, and use another resource for each of the others.`,
+      `days: ${listed(idle)} would never fire, since every ${stride} days is always a ${WEEKDAY_NAMES[dayOfWeek(first)]}. Keep one day, and use another resource for each of the others.`,
     );
   }
   return (from, direction) => {
     let day = first + stride * (direction === 1 ? Math.ceil : Math.floor)((from - first) / stride);
-    while (!days.has(weekdayOf(day))) day += direction * stride;
+    while (!days.has(dayOfWeek(day))) day += direction * stride;
     return day;
   };
 }
@@ -62,7 +62,7 @@ export function alignedSeries(settings: ScheduleSettings): Series {
       return {
         count,
         close,
-        at: (index) => resolve(zone, midnightOf(day) + hours.start + shift + BigInt(index) * interval),
+        at: (index) => resolve(zone, wallMidnight(day) + hours.start + shift + BigInt(index) * interval),
       };
     }
     // A gap may leave the window too short for the shift, and the day must not lose its run.

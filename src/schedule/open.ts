@@ -1,6 +1,6 @@
 // The spans of time that are open: a source's windows, between its two dates, less its closed time.
 import { Failure } from "../input/failure.ts";
-import { dayOf, WEEKDAY_NAMES, weekdayOf } from "../time/calendar.ts";
+import { dayInZone, dayOfWeek, WEEKDAY_NAMES } from "../time/calendar.ts";
 import { formatDuration } from "../time/duration.ts";
 import { type Duration, END_OF_TIME, type Instant, max, min } from "../time/instant.ts";
 import { formatForPeople } from "../time/rfc3339.ts";
@@ -62,8 +62,8 @@ function whyOutsideWindows(instant: Instant, settings: ScheduleSettings): string
   const { open, day } = windowsFrom(instant, { ...settings, days: EVERY_DAY }).next().value;
   if (open > instant)
     return `the time is outside the window of ${formatTimeOfDay(hours.start)} to ${formatTimeOfDay(hours.start + hours.length)}`;
-  const [name, notListed] = [WEEKDAY_NAMES[weekdayOf(day)], `is not in days (${formatDays(days)})`];
-  return day === dayOf(zone, instant)
+  const [name, notListed] = [WEEKDAY_NAMES[dayOfWeek(day)], `is not in days (${formatDays(days)})`];
+  return day === dayInZone(zone, instant)
     ? `${name} ${notListed}`
     : `the night's window begins on ${name}, which ${notListed}`;
 }

@@ -3,7 +3,7 @@
 import { sha256 } from "@noble/hashes/sha2.js";
 import type { Zone } from "luxon";
 import { countBefore } from "../time/bisect.ts";
-import { type Day, dayOf } from "../time/calendar.ts";
+import { type Day, dayInZone } from "../time/calendar.ts";
 import type { Duration, Instant } from "../time/instant.ts";
 
 /** One day's slots, ascending. They are computed on demand, since a day may have 86,400. */
@@ -35,7 +35,7 @@ export interface Slot {
 
 function nearestSlot(series: Series, instant: Instant, direction: Direction): Slot {
   // The search starts a day early, since a window or a clock change can carry slots over midnight.
-  let day = series.seekDay(dayOf(series.zone, instant) - direction, direction);
+  let day = series.seekDay(dayInZone(series.zone, instant) - direction, direction);
   for (; ; day = series.seekDay(day + direction, direction)) {
     const slots = series.slotsOn(day);
     const index = countBefore(slots.count, (each) => slots.at(each) <= instant) - (direction === 1 ? 0 : 1);

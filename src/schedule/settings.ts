@@ -14,7 +14,7 @@ import {
 } from "../input/schema.ts";
 import { listed } from "../input/words.ts";
 import { UTC } from "../time/calendar.ts";
-import { DATE_FIX, instantOf, lastInstantOf, parseDate } from "../time/date.ts";
+import { DATE_FIX, parseDate, resolveDate, resolveDateEnd } from "../time/date.ts";
 import { durationSchema } from "../time/duration.ts";
 import { DAY, type Duration, END_OF_TIME, type Instant, MINUTE, min, SECOND } from "../time/instant.ts";
 import { LOCATION_FIX, parseLocation } from "../time/location.ts";
@@ -161,7 +161,7 @@ type ScheduleKeys = ValuesOf<typeof WINDOW_FIELDS & typeof SLOT_FIELDS & typeof 
 
 function buildSettings(keys: ScheduleKeys): ScheduleSettings {
   const zone = keys.location ?? UTC;
-  const stopAfter = keys.stop_after && lastInstantOf(keys.stop_after, zone);
+  const stopAfter = keys.stop_after && resolveDateEnd(keys.stop_after, zone);
   return {
     zone,
     hasLocation: keys.location !== undefined,
@@ -170,7 +170,7 @@ function buildSettings(keys: ScheduleKeys): ScheduleSettings {
     start: keys.start,
     stop: keys.stop,
     days: keys.days,
-    startAfter: keys.start_after && instantOf(keys.start_after, zone),
+    startAfter: keys.start_after && resolveDate(keys.start_after, zone),
     stopAfter,
     last: min(stopAfter ?? END_OF_TIME, END_OF_TIME - 1n),
     except: keys.except,

@@ -1,6 +1,6 @@
 // The windows of `duration`: one opens at each slot, and those that touch or overlap are one.
 import type { Zone } from "luxon";
-import { type Day, dayOf, startOfDay } from "../time/calendar.ts";
+import { type Day, dayInZone, startOfDay } from "../time/calendar.ts";
 import { type Duration, END_OF_TIME, HOUR, type Instant, max, min } from "../time/instant.ts";
 import { MAX_SEARCH } from "./closed/search.ts";
 import { type Series, slotAfter, slotAtOrBefore } from "./series.ts";
@@ -27,7 +27,7 @@ function findGap(
       return nextDays[index] === day;
     });
 
-  let [at, day, lastDays] = [open, dayOf(zone, open), [] as string[]];
+  let [at, day, lastDays] = [open, dayInZone(zone, open), [] as string[]];
   for (let start = startOfDay(day, zone); at < horizon; day++) {
     // Long windows are few, and are walked in one go.
     const end = duration > SHORT_WINDOW ? horizon : startOfDay(day + 1, zone);

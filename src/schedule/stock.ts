@@ -1,5 +1,5 @@
 // The stock resource's rule, turned from "is it due now?" into "when is it next due?".
-import { startOfDay, weekdayOf } from "../time/calendar.ts";
+import { dayOfWeek, startOfDay } from "../time/calendar.ts";
 import { max, min } from "../time/instant.ts";
 import { EVERY_DAY } from "./days.ts";
 import type { ScheduleSettings } from "./settings.ts";
@@ -16,7 +16,7 @@ function partsInDays(window: Window, { zone, hours, days = EVERY_DAY }: WindowRu
     if (open < midnight) parts[0] = { open, close: min(midnight, close), day };
     parts.push({ open: midnight, close, day: day + 1 });
   }
-  return parts.filter((part) => days.has(weekdayOf(part.day)));
+  return parts.filter((part) => days.has(dayOfWeek(part.day)));
 }
 
 export function stockSchedule(settings: ScheduleSettings): Schedule {

@@ -1,6 +1,6 @@
 // The sequence of daily windows, on which stock's rule, the slots of `align` and the gate all stand.
 import type { Zone } from "luxon";
-import { type Day, dayOf, midnightOf, resolve, weekdayOf } from "../time/calendar.ts";
+import { type Day, dayInZone, dayOfWeek, resolve, wallMidnight } from "../time/calendar.ts";
 import { DAY, type Duration, END_OF_TIME, type Instant, MINUTE, max, min } from "../time/instant.ts";
 import type { ClockTime } from "../time/time-of-day.ts";
 import { EVERY_DAY, type Weekdays } from "./days.ts";
@@ -44,16 +44,16 @@ export function isOvernight({ start, length }: Hours): boolean {
 }
 
 export function windowOn(day: Day, { zone, hours: { start, length } }: WindowRule): Window {
-  const open = resolve(zone, midnightOf(day) + start);
-  const close = resolve(zone, midnightOf(day) + start + length);
+  const open = resolve(zone, wallMidnight(day) + start);
+  const close = resolve(zone, wallMidnight(day) + start + length);
   return { day, open, close: max(close, open + min(length, MIN_CUT_LENGTH)) };
 }
 
 /** The windows that close after `instant`, in order and without end. */
 export function* windowsFrom(instant: Instant, rule: WindowRule): Generator<Window, never> {
   const { zone, days = EVERY_DAY } = rule;
-  for (let day = dayOf(zone, instant) - 2; ; day++) {
-    const window = days.has(weekdayOf(day)) ? windowOn(day, rule) : undefined;
+  for (let day = dayInZone(zone, instant) - 2; ; day++) {
+    const window = days.has(dayOfWeek(day)) ? windowOn(day, rule) : undefined;
     if (window !== undefined && window.close > instant) yield window;
   }
 }

@@ -25,12 +25,12 @@ export const WEEKDAY_NAMES = [
 export const MONTH_NAMES: readonly string[] =
   "January February March April May June July August September October November December".split(" ");
 
-export function weekdayOf(day: Day): number {
+export function dayOfWeek(day: Day): number {
   const thursday = 4;
   return (((day + thursday) % 7) + 7) % 7;
 }
 
-export function midnightOf(day: Day): WallTime {
+export function wallMidnight(day: Day): WallTime {
   return BigInt(day) * DAY;
 }
 
@@ -51,7 +51,7 @@ export function offsetAt(zone: Zone, instant: Instant): Duration {
   return BigInt(Math.round(zone.offset(toMillis(instant)) * 60)) * SECOND;
 }
 
-export function dayOf(zone: Zone, instant: Instant): Day {
+export function dayInZone(zone: Zone, instant: Instant): Day {
   return Number(floorDiv(instant + offsetAt(zone, instant), DAY));
 }
 
@@ -78,5 +78,5 @@ export function resolve(zone: Zone, wall: WallTime): Instant {
 }
 
 export function startOfDay(day: Day, zone: Zone): Instant {
-  return resolve(zone, midnightOf(day));
+  return resolve(zone, wallMidnight(day));
 }

@@ -1,7 +1,7 @@
 import type { Zone } from "luxon";
 import { Failure } from "../input/failure.ts";
 import { tidy } from "../input/words.ts";
-import { dayOfDate, midnightOf, resolve, type WallTime, WEEKDAY_NAMES, weekdayOf } from "./calendar.ts";
+import { dayOfDate, dayOfWeek, resolve, type WallTime, WEEKDAY_NAMES, wallMidnight } from "./calendar.ts";
 import { DAY, type Duration, type Instant } from "./instant.ts";
 import { monthNamed, weekdayNamed } from "./names.ts";
 import { parseClockTime } from "./time-of-day.ts";
@@ -42,19 +42,23 @@ export function parseDate(typed: string): TypedDate {
   if (month === undefined || clock === undefined) throw new Failure(DATE_FIX);
   const date = dayOfDate(Number(year), monthNumber(month), Number(day));
   if (date === undefined) throw new Failure(`There is no such date. ${DATE_FIX}`);
-  if (weekday !== undefined && weekday !== weekdayOf(date)) {
+  if (weekday !== undefined && weekday !== dayOfWeek(date)) {
     throw new Failure(
-      `That date is a ${WEEKDAY_NAMES[weekdayOf(date)]}, not a ${WEEKDAY_NAMES[weekday]}. Correct the date or the weekday.`,
+      `That date is a ${WEEKDAY_NAMES[dayOfWeek(date)]}, not a ${WEEKDAY_NAMES[weekday]}. Correct the date or the weekday.`,
     );
   }
-  return { wall: midnightOf(date) + clock.sinceMidnight, offset: clock.offset, hasTime: time !== undefined };
+  return {
+    wall: wallMidnight(date) + clock.sinceMidnight,
+    offset: clock.offset,
+    hasTime: time !== undefined,
+  };
 }
 
-export function instantOf({ wall, offset }: TypedDate, zone: Zone): Instant {
+export function resolveDate({ wall, offset }: TypedDate, zone: Zone): Instant {
   return offset === undefined ? resolve(zone, wall) : wall - offset;
 }
 
 /** A date alone includes its whole day. */
-export function lastInstantOf(date: TypedDate, zone: Zone): Instant {
-  return date.hasTime ? instantOf(date, zone) : resolve(zone, date.wall + DAY) - 1n;
+export function resolveDateEnd(date: TypedDate, zone: Zone): Instant {
+  return date.hasTime ? resolveDate(date, zone) : resolve(zone, date.wall + DAY) - 1n;
 }

@@ -1,5 +1,5 @@
 // The TZ string in a zoneinfo file's footer, which rules after the last transition (RFC 9636 §3.3).
-import { type Day, dayOfDate, weekdayOf } from "./calendar.ts";
+import { type Day, dayOfDate, dayOfWeek } from "./calendar.ts";
 
 export interface LocalTimeType {
   /** Seconds east of UTC. */
@@ -47,7 +47,7 @@ function parseChange(text: string): ((year: number) => number) | undefined {
       const afterLeapDay = Number(day) >= 60 && dayOfDate(year, 2, 29) !== undefined;
       return first + Number(day) - (julian && !afterLeapDay ? 1 : 0);
     }
-    const date = 1 + ((Number(weekday) - weekdayOf(first) + 7) % 7) + 7 * (Number(week) - 1);
+    const date = 1 + ((Number(weekday) - dayOfWeek(first) + 7) % 7) + 7 * (Number(week) - 1);
     // Week 5 means the last.
     return dayOfDate(year, Number(month), date) ?? first + date - 8;
   };

@@ -1,5 +1,5 @@
 import { FixedOffsetZone, type Zone } from "luxon";
-import { dayOfDate, midnightOf } from "./calendar.ts";
+import { dayOfDate, wallMidnight } from "./calendar.ts";
 import { floorDiv, type Instant, MINUTE, SECOND, toMillis } from "./instant.ts";
 
 /** An instant, and the zone in which it was written. */
@@ -31,7 +31,7 @@ export function parseRfc3339(text: string): Timestamp | undefined {
   const seconds = BigInt(hour * 3600 + (minute - offset) * 60 + second);
   const nanoseconds = BigInt(fraction.slice(0, 9).padEnd(9, "0"));
   return {
-    instant: midnightOf(day) + seconds * SECOND + nanoseconds,
+    instant: wallMidnight(day) + seconds * SECOND + nanoseconds,
     zone: FixedOffsetZone.instance(offset),
   };
 }

@@ -7,7 +7,7 @@ import { printable, tidy } from "../input/words.ts";
 import { fromBase64, toBase64 } from "../roughtime/bytes.ts";
 import { KEY_SIZE } from "../roughtime/signature.ts";
 import { UTC } from "../time/calendar.ts";
-import { DATE_FIX, instantOf, parseDate } from "../time/date.ts";
+import { DATE_FIX, parseDate, resolveDate } from "../time/date.ts";
 import type { Instant } from "../time/instant.ts";
 import { ADDRESS_FIX, type Address, formatAddress, parseAddress } from "./address.ts";
 import { type Endpoint, endpointsAt, PROTOCOL_FIX, parseTransport } from "./endpoint.ts";
@@ -66,7 +66,7 @@ const operatorSchema = z.nullish(
 );
 const retiredSchema = z.pipe(
   z.transform((value: unknown): unknown => value || undefined),
-  z.optional(parsedText((text) => instantOf(parseDate(text), UTC), DATE_FIX)),
+  z.optional(parsedText((text) => resolveDate(parseDate(text), UTC), DATE_FIX)),
 );
 
 const headingSchema = z.object(

@@ -4,7 +4,7 @@ import { describe, expect, it } from "vitest";
 import { parseSource } from "../../src/resource/source.ts";
 import { buildTimetable } from "../../src/schedule/timetable.ts";
 import { versionForTurn } from "../../src/schedule/turn.ts";
-import { dayOf, WEEKDAY_NAMES, weekdayOf } from "../../src/time/calendar.ts";
+import { dayInZone, dayOfWeek, WEEKDAY_NAMES } from "../../src/time/calendar.ts";
 import { SECOND } from "../../src/time/instant.ts";
 import { at, timer } from "../support/time.ts";
 
@@ -86,7 +86,7 @@ describe("under stock's rule", () => {
       const turn = schedule(versions.at(-1), now);
       if (turn.at === now) versions.push(versionForTurn(turn, now));
     }
-    return versions.map((version) => dayOf(zone, version));
+    return versions.map((version) => dayInZone(zone, version));
   }
 
   it("a source with no drift hint loses no run to slow checks", () =>
@@ -116,7 +116,7 @@ describe("under stock's rule", () => {
         const [lastRun] = await runDays({ ...source, stop: "4:50" }, 0n, 1);
         const followed = { ...source, align, interval: /interval: (\w+)/.exec(advice)?.[1] ?? keys.interval };
         if (advice.includes("drop interval")) followed.interval = null;
-        if (advice.includes("set days")) followed.days = [WEEKDAY_NAMES[weekdayOf(lastRun)]];
+        if (advice.includes("set days")) followed.days = [WEEKDAY_NAMES[dayOfWeek(lastRun)]];
         if (advice.includes("set start_after"))
           followed.start_after = new Date(lastRun * 86_400_000).toISOString().slice(0, 10);
         expect(await hints(followed)).toEqual([]);

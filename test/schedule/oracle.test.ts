@@ -26,7 +26,7 @@ const CHANGES = [
 const FAR_OFF = "2028-02-01";
 const HOLIDAYS = ["03-26", "03-29", "12-25", "12-26", "12-27", "12-28", "01-01", "01-03"];
 const NAMES = ["Thu", "Fri", "Sat", "Sun", "Mon", "Tue", "Wed"];
-const dayOf = (wall) => Math.floor(wall / DAY);
+const dayInZone = (wall) => Math.floor(wall / DAY);
 const iso = (wall) => new Date(wall * 60_000).toISOString();
 const clock = (wall) => iso(wall).slice(11, 16);
 const within = (value, from, to) => (from < to ? from <= value && value < to : value >= from || value < to);
@@ -51,7 +51,7 @@ const PLACES = CHANGES.map(([location, date]) => {
 const KINDS = {
   once: { day: (wall) => iso(wall).slice(0, 10), place: (wall) => wall },
   yearly: { day: (wall) => new Date(wall * 60_000).toUTCString().slice(5, 11), place: (wall) => wall },
-  weekly: { day: (wall) => NAMES[dayOf(wall) % 7], place: (wall) => wall % (7 * DAY) },
+  weekly: { day: (wall) => NAMES[dayInZone(wall) % 7], place: (wall) => wall % (7 * DAY) },
   daily: { day: () => "", place: (wall) => wall % DAY },
 };
 
@@ -80,7 +80,7 @@ function entryOf({ kind, shape, ends }, origin) {
     const typed = { from: `${day(from)} ${clock(from)}`, to: `${day(to)} ${clock(to)}` };
     return { typed, closes: (wall) => within(place(wall), place(from), place(to)) };
   }
-  const [first, after] = [dayOf(from) * DAY, (dayOf(shape === "day" ? from : to) + 1) * DAY];
+  const [first, after] = [dayInZone(from) * DAY, (dayInZone(shape === "day" ? from : to) + 1) * DAY];
   const typed = shape === "day" ? day(from) : { from: day(from), to: day(to) };
   return { typed, closes: (wall) => within(place(wall), place(first), place(after)) };
 }
@@ -97,9 +97,11 @@ function calendarOf({ place, except, holidays, bounds }) {
     start_after: start && iso(start).slice(0, 16),
     stop_after: stop && iso(stop).slice(0, 16),
   };
-  const days = [...new Set(walls.map(dayOf))];
+  const days = [...new Set(walls.map(dayInZone))];
   const off = days.filter((day) => holidays && HOLIDAYS.includes(iso(day * DAY).slice(5, 10)));
-  const closed = walls.map((wall) => off.includes(dayOf(wall)) || made.some(({ closes }) => closes(wall)));
+  const closed = walls.map(
+    (wall) => off.includes(dayInZone(wall)) || made.some(({ closes }) => closes(wall)),
+  );
   const [first, last] = [start ?? 0, stop ?? Infinity].map((bound) =>
     walls.findIndex((wall) => wall >= bound),
   );
@@ -144,7 +146,7 @@ it("the open spans, the reasons and a runway are the oracle's", () =>
     const { walls } = PLACES[calendar.place];
     const length = (window.stop - window.start + DAY) % DAY || DAY;
     const inWindow = walls.map(() => false);
-    for (let day = dayOf(walls[0]); day <= dayOf(walls.at(-1)); day++) {
+    for (let day = dayInZone(walls[0]); day <= dayInZone(walls.at(-1)); day++) {
       const opens = walls.findIndex((wall) => wall >= day * DAY + window.start);
       if (opens < 0 || window.days?.includes(NAMES[day % 7]) === false) continue;
       const lasts = (minute) =>
@@ -156,7 +158,7 @@ it("the open spans, the reasons and a runway are the oracle's", () =>
 
 /** The minutes at which the clock first reaches each of `times` on each of `days`. */
 const reaching = ({ walls }, times, days = NAMES) =>
-  [...new Set(walls.map(dayOf))]
+  [...new Set(walls.map(dayInZone))]
     .filter((day) => days.includes(NAMES[day % 7]))
     .flatMap((day) => times.map((time) => walls.findIndex((wall) => wall >= day * DAY + time)))
     .filter((minute) => minute > 0);
@@ -172,7 +174,7 @@ const SLOTS = [
   [
     { cron: ["0 * * * *", "30 * * * Wed-Mon"] },
     (place) =>
-      showing(place, (wall) => wall % 60 === 0 || (wall % 60 === 30 && NAMES[dayOf(wall) % 7] !== "Tue")),
+      showing(place, (wall) => wall % 60 === 0 || (wall % 60 === 30 && NAMES[dayInZone(wall) % 7] !== "Tue")),
   ],
   [
     { align: true, interval: "2h" },

@@ -3,7 +3,7 @@ import type { Zone } from "luxon";
 import { Failure } from "../../input/failure.ts";
 import { printable, quote } from "../../input/words.ts";
 import type { Closure, Closures } from "../../schedule/closed/closures.ts";
-import { dayOf, midnightOf, offsetAt, resolve } from "../../time/calendar.ts";
+import { dayInZone, offsetAt, resolve, wallMidnight } from "../../time/calendar.ts";
 import { abs, DAY, END_OF_TIME, HOUR, type Instant, max } from "../../time/instant.ts";
 import type { CalendarUse } from "../apply-calendar.ts";
 import type { Calendar } from "../calendar.ts";
@@ -40,8 +40,8 @@ const MAX_EMPTY = 1000;
 
 function isOneWholeDay(from: Instant, until: Instant, location: Zone): boolean {
   if (abs(until - from - DAY) > 2n * HOUR) return false;
-  const day = dayOf(location, from);
-  return from === resolve(location, midnightOf(day)) && until === resolve(location, midnightOf(day + 1));
+  const day = dayInZone(location, from);
+  return from === resolve(location, wallMidnight(day)) && until === resolve(location, wallMidnight(day + 1));
 }
 
 function place(

@@ -5,7 +5,7 @@ import { buildClosedTime } from "../../schedule/closed/except.ts";
 import { buildOpenTime, type OpenTime } from "../../schedule/open.ts";
 import { buildTimetable } from "../../schedule/timetable.ts";
 import { type Schedule, type Turn, versionForTurn } from "../../schedule/turn.ts";
-import { type Day, dayOf, startOfDay } from "../../time/calendar.ts";
+import { type Day, dayInZone, startOfDay } from "../../time/calendar.ts";
 import { END_OF_TIME, type Instant, min } from "../../time/instant.ts";
 import { formatRfc3339 } from "../../time/rfc3339.ts";
 import { listClosures } from "./closure-list.ts";
@@ -39,7 +39,7 @@ function findFirings(schedule: Schedule, from: Instant, end: Instant, zone: Zone
   let last: Instant | undefined;
   let turn = schedule(undefined, from);
   for (let runs = 0; turn !== undefined && turn.at < end; ) {
-    const day = dayOf(zone, turn.at);
+    const day = dayInZone(zone, turn.at);
     const tomorrow = startOfDay(day + 1, zone);
     runs = days.has(day) ? runs + 1 : 1;
     days.add(day);
@@ -70,8 +70,8 @@ function findWindows(
   const days = new Set<Day>();
   const first = next(from);
   for (let span = first; span.kind === "open" && span.open < end; ) {
-    const lastDay = dayOf(zone, min(span.close, end) - 1n);
-    for (let day = dayOf(zone, span.open); day <= lastDay; day++) days.add(day);
+    const lastDay = dayInZone(zone, min(span.close, end) - 1n);
+    for (let day = dayInZone(zone, span.open); day <= lastDay; day++) days.add(day);
     span = next(startOfDay(lastDay + 1, zone));
   }
   return { days, lines: first.kind === "open" ? [`the first window is ${formatSpan(first, zone)}`] : [] };
@@ -83,7 +83,7 @@ async function show(subject: Subject, count: number): Promise<Section> {
   const timetable = await buildTimetable(settings);
   const closed = await buildClosedTime(settings);
   const from = await subject.start();
-  const today = dayOf(zone, from);
+  const today = dayInZone(zone, from);
   const months = monthsFrom(today, count);
   const firstDay = months[0]?.first ?? today;
   const length = months.reduce((sum, month) => sum + month.length, 0);

@@ -1,7 +1,7 @@
 // The reasons beneath a calendar: a line for each closure, or one for all that come daily or weekly.
 import type { Zone } from "luxon";
 import type { Closure } from "../../schedule/closed/closures.ts";
-import { dayOf, startOfDay } from "../../time/calendar.ts";
+import { dayInZone, startOfDay } from "../../time/calendar.ts";
 import { END_OF_TIME, type Instant } from "../../time/instant.ts";
 import { formatForPeople } from "../../time/rfc3339.ts";
 import { formatDay } from "./months.ts";
@@ -14,17 +14,18 @@ const MAX_COLUMN = 32;
 
 /** Whole days are named by their dates, the last included, as `except` names them. */
 function describe({ from, until }: Closure, rhythm: Rhythm, zone: Zone): string {
-  const startsDay = (instant: Instant): boolean => instant === startOfDay(dayOf(zone, instant), zone);
+  const startsDay = (instant: Instant): boolean => instant === startOfDay(dayInZone(zone, instant), zone);
   const clock = (instant: Instant): string =>
     formatForPeople(instant, zone).slice(11, 19).replace(/:00$/, "");
   const day = (instant: Instant): string =>
-    shortWeekday(dayOf(zone, instant)) + (rhythm === "once" ? ` ${formatDay(dayOf(zone, instant))}` : "");
+    shortWeekday(dayInZone(zone, instant)) +
+    (rhythm === "once" ? ` ${formatDay(dayInZone(zone, instant))}` : "");
 
   if (rhythm === "day") return `every day ${clock(from)} to ${clock(until)}`;
   const every = rhythm === "week" ? "every " : "";
   if (until >= END_OF_TIME)
     return `from ${day(from)}${startsDay(from) ? "" : ` ${clock(from)}`}, with no end`;
-  const isOneDay = dayOf(zone, from) === dayOf(zone, until - 1n);
+  const isOneDay = dayInZone(zone, from) === dayInZone(zone, until - 1n);
   if (startsDay(from) && startsDay(until))
     return every + day(from) + (isOneDay ? "" : ` to ${day(until - 1n)}`);
   const end = isOneDay ? (startsDay(until) ? "24:00" : clock(until)) : `${day(until)} ${clock(until)}`;

@@ -1,5 +1,5 @@
 // Months drawn as `cal` draws them, two abreast so that marks fit in 80 columns.
-import { type Day, MONTH_NAMES, weekdayOf } from "../../time/calendar.ts";
+import { type Day, dayOfWeek, MONTH_NAMES } from "../../time/calendar.ts";
 import { DAY, END_OF_TIME, toMillis } from "../../time/instant.ts";
 
 export interface Month {
@@ -42,7 +42,7 @@ function chunks<T>(items: readonly T[], size: number): T[][] {
 /** `marksOn` gives nothing for a day that is past, which is drawn as a dot. */
 export function drawMonths(months: readonly Month[], marksOn: (day: Day) => string | undefined): string[] {
   const draw = ({ title, first, length }: Month): string[] => {
-    const blanks: string[] = Array((weekdayOf(first) + 6) % 7).fill("");
+    const blanks: string[] = Array((dayOfWeek(first) + 6) % 7).fill("");
     const days = Array.from({ length }, (_, index) => {
       const marks = marksOn(first + index);
       return marks === undefined ? " ." : String(index + 1).padStart(2) + marks;

@@ -3,7 +3,7 @@ import type { Zone } from "luxon";
 import type { Timer } from "../../pipeline/timers.ts";
 import type { Source } from "../../resource/source.ts";
 import type { Span } from "../../schedule/window.ts";
-import { type Day, dayOf, WEEKDAY_NAMES, weekdayOf } from "../../time/calendar.ts";
+import { type Day, dayInZone, dayOfWeek, WEEKDAY_NAMES } from "../../time/calendar.ts";
 import { END_OF_TIME, type Instant } from "../../time/instant.ts";
 import { formatForPeople } from "../../time/rfc3339.ts";
 
@@ -40,12 +40,12 @@ export interface View {
 }
 
 export function shortWeekday(day: Day): string {
-  return WEEKDAY_NAMES[weekdayOf(day)]?.slice(0, 3) ?? "";
+  return WEEKDAY_NAMES[dayOfWeek(day)]?.slice(0, 3) ?? "";
 }
 
 /** "Mon 2027-01-04 08:41:07 +01:00". */
 export function formatWithWeekday(instant: Instant, zone: Zone): string {
-  return `${shortWeekday(dayOf(zone, instant))} ${formatForPeople(instant, zone)}`;
+  return `${shortWeekday(dayInZone(zone, instant))} ${formatForPeople(instant, zone)}`;
 }
 
 export function formatSpan({ open, close }: Span, zone: Zone): string {

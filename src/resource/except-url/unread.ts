@@ -3,7 +3,7 @@ import type { Reading } from "../../clock/reading.ts";
 import type { Closure } from "../../schedule/closed/closures.ts";
 import type { ScheduleSettings } from "../../schedule/settings.ts";
 import { buildTimetable, type Timetable } from "../../schedule/timetable.ts";
-import { type Day, dayOf, midnightOf, resolve } from "../../time/calendar.ts";
+import { type Day, dayInZone, resolve, wallMidnight } from "../../time/calendar.ts";
 import { HOUR, max } from "../../time/instant.ts";
 import { horizon } from "../edge.ts";
 import type { Timer } from "../planner.ts";
@@ -14,8 +14,8 @@ const MONTH_DAYS = 31;
 /** The calendar that leaves only the days from `first` to `last` open, and so draws `15W` and `LW` into them. */
 function daysOffAround(first: Day, last: Day, { zone }: ScheduleSettings): Closure[] {
   const daysOff = (from: Day, until: Day): Closure => ({
-    from: resolve(zone, midnightOf(from)),
-    until: resolve(zone, midnightOf(until)),
+    from: resolve(zone, wallMidnight(from)),
+    until: resolve(zone, wallMidnight(until)),
     reason: "",
     recurs: false,
     dayOff: true,
@@ -32,8 +32,8 @@ export async function mightBeDue({ source, previous, timetable }: Timer, now: Re
   if (isDue(timetable)) return true;
   const settings = source.schedule;
   if (settings.cron === undefined) return false;
-  const today = dayOf(settings.zone, latest);
-  const oldest = dayOf(settings.zone, earliest - max(settings.catchUp ?? settings.duration ?? 0n, HOUR));
+  const today = dayInZone(settings.zone, latest);
+  const oldest = dayInZone(settings.zone, earliest - max(settings.catchUp ?? settings.duration ?? 0n, HOUR));
   for (let day = today; day >= Math.max(oldest, today - MONTH_DAYS); day--) {
     if (isDue(await buildTimetable(settings, daysOffAround(day, today, settings)))) return true;
   }

@@ -1,7 +1,7 @@
 // One end of an `except` entry: a date, a day of the year, a weekday or a time of day.
 import { Failure } from "../../input/failure.ts";
 import { tidy } from "../../input/words.ts";
-import { type Day, dayOfDate, midnightOf, type WallTime } from "../../time/calendar.ts";
+import { type Day, dayOfDate, type WallTime, wallMidnight } from "../../time/calendar.ts";
 import { parseDate, splitWeekday } from "../../time/date.ts";
 import { DAY, type Duration } from "../../time/instant.ts";
 import { monthNamed } from "../../time/names.ts";
@@ -40,11 +40,11 @@ const RANGE_FORMS = [
 const RANGE_FIX = "For a range, write from and to, as in { from: 2027-03-01, to: 2027-03-05 }.";
 
 function recurring(kind: Boundary["kind"], day: Day, time: string | undefined): Boundary {
-  if (time === undefined) return { kind, wall: midnightOf(day), offset: undefined, hasTime: false };
+  if (time === undefined) return { kind, wall: wallMidnight(day), offset: undefined, hasTime: false };
   const { sinceMidnight, offset } = parseTimeOfDay(time);
   if (offset !== undefined) throw new Failure("A time that recurs is read in location. Drop the offset.");
   const endsDay = parseClockTime(time)?.sinceMidnight === DAY;
-  return { kind, wall: midnightOf(day) + (endsDay ? DAY : sinceMidnight), offset, hasTime: true };
+  return { kind, wall: wallMidnight(day) + (endsDay ? DAY : sinceMidnight), offset, hasTime: true };
 }
 
 function once(text: string): Boundary {

@@ -1,8 +1,15 @@
 // The closures between two boundaries of one kind.
 import type { Zone } from "luxon";
 import { Failure } from "../../input/failure.ts";
-import { dateOfDay, dayOf, dayOfDate, midnightOf, resolve, type WallTime } from "../../time/calendar.ts";
-import { instantOf } from "../../time/date.ts";
+import {
+  dateOfDay,
+  dayInZone,
+  dayOfDate,
+  resolve,
+  type WallTime,
+  wallMidnight,
+} from "../../time/calendar.ts";
+import { resolveDate } from "../../time/date.ts";
 import { DAY, END_OF_TIME, floorDiv, type Instant, min } from "../../time/instant.ts";
 import { type Boundary, LEAP_YEAR } from "./boundary.ts";
 import type { Closure, Closures } from "./closures.ts";
@@ -21,8 +28,8 @@ function firstOpen({ wall, hasTime }: Boundary): WallTime {
 }
 
 function once({ from: start, to: end, reason, dayOff }: Range, zone: Zone): Closure {
-  const from = instantOf(start, zone);
-  const until = end === undefined ? END_OF_TIME : instantOf({ ...end, wall: firstOpen(end) }, zone);
+  const from = resolveDate(start, zone);
+  const until = end === undefined ? END_OF_TIME : resolveDate({ ...end, wall: firstOpen(end) }, zone);
   // A range that a gap swallows is empty, but no mistake.
   const backwards =
     end !== undefined && end.offset === start.offset ? firstOpen(end) <= start.wall : until <= from;
@@ -57,13 +64,13 @@ function every(period: bigint, from: Boundary, to: Boundary): Recurrence {
 function inYear(year: number, wall: WallTime): WallTime {
   const date = dateOfDay(Number(wall / DAY));
   const day = dayOfDate(year + date.year - LEAP_YEAR, date.month, date.day);
-  return day === undefined ? midnightOf(dayOfDate(year, 3, 1) ?? 0) : midnightOf(day) + (wall % DAY);
+  return day === undefined ? wallMidnight(dayOfDate(year, 3, 1) ?? 0) : wallMidnight(day) + (wall % DAY);
 }
 
 function yearly(from: Boundary, to: Boundary, zone: Zone): Recurrence {
   const wraps = firstOpen(to) <= from.wall;
   return {
-    before: (instant) => dateOfDay(dayOf(zone, instant)).year - 2,
+    before: (instant) => dateOfDay(dayInZone(zone, instant)).year - 2,
     occurrence: (year) => [inYear(year, from.wall), inYear(wraps ? year + 1 : year, firstOpen(to))],
   };
 }

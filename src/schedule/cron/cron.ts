@@ -5,10 +5,10 @@ import { complaint, parseAt } from "../../input/schema.ts";
 import {
   type Day,
   instantsShowing,
-  midnightOf,
   offsetAt,
   resolve,
   type WallTime,
+  wallMidnight,
 } from "../../time/calendar.ts";
 import { ascending, type Duration, MINUTE } from "../../time/instant.ts";
 import type { DaySlots, Series } from "../series.ts";
@@ -44,8 +44,8 @@ function placeInZone(cron: Cron, all: readonly Cron[], zone: Zone): Series {
   const times = minutesSinceMidnight(cron);
   const [onward, backward] = [byDay((day) => cron.seekDay(day, 1)), byDay((day) => cron.seekDay(day, -1))];
   const slotsOn = (day: Day): DaySlots => {
-    const wallTime = (index: number): WallTime => midnightOf(day) + BigInt(times[index] ?? 0) * MINUTE;
-    const clocksChange = offsetAt(zone, midnightOf(day - 1)) !== offsetAt(zone, midnightOf(day + 2));
+    const wallTime = (index: number): WallTime => wallMidnight(day) + BigInt(times[index] ?? 0) * MINUTE;
+    const clocksChange = offsetAt(zone, wallMidnight(day - 1)) !== offsetAt(zone, wallMidnight(day + 2));
     if (hours.length < 24 || !clocksChange)
       return { count: times.length, at: (index) => resolve(zone, wallTime(index)) };
     // An expression for every hour follows real time: no run in a gap, and both passes of a fold.

@@ -1,7 +1,7 @@
 // cron's `15W` and `LW`.
 import { Failure } from "../../input/failure.ts";
 import { quote } from "../../input/words.ts";
-import { type Day, dateOfDay, dayOfDate, weekdayOf } from "../../time/calendar.ts";
+import { type Day, dateOfDay, dayOfDate, dayOfWeek } from "../../time/calendar.ts";
 import type { Weekdays } from "../days.ts";
 import type { Series } from "../series.ts";
 
@@ -37,7 +37,7 @@ function workingDayIn(
   if (wanted === undefined) return undefined;
   // The sort is stable, so a tie goes to the earlier day.
   const candidates = days
-    .filter((day) => weekdays.has(weekdayOf(day)))
+    .filter((day) => weekdays.has(dayOfWeek(day)))
     .sort((a, b) => Math.abs(a - wanted) - Math.abs(b - wanted));
   // A month of days off keeps a slot, which closed time then skips. Without one, a search might never end.
   return candidates.find((day) => !isDayOff(day)) ?? candidates[0];

@@ -1,5 +1,5 @@
 // Whether stock's rule lets a long interval drift out of its window, and how to align it and keep its days.
-import { dayOf, offsetAt, weekdayOf } from "../../time/calendar.ts";
+import { dayInZone, dayOfWeek, offsetAt } from "../../time/calendar.ts";
 import { DAY, type Duration, type Instant, MINUTE, max } from "../../time/instant.ts";
 import { EVERY_DAY, type Weekdays } from "../days.ts";
 import type { ScheduleSettings } from "../settings.ts";
@@ -23,9 +23,9 @@ function clockJump(settings: ScheduleSettings, stride: number, now: Instant): Du
   const { zone, days = EVERY_DAY } = settings;
   const opening = settings.hours.start - offsetAt(zone, now);
   const offsetOn = (day: number): Duration => offsetAt(zone, BigInt(day) * DAY + opening);
-  const today = dayOf(zone, now);
+  const today = dayInZone(zone, now);
   const jumps = Array.from({ length: 366 }, (_, index) => today + index)
-    .filter((day) => days.has(weekdayOf(day)) && days.has(weekdayOf(day + stride)))
+    .filter((day) => days.has(dayOfWeek(day)) && days.has(dayOfWeek(day + stride)))
     .map((day) => offsetOn(day + stride) - offsetOn(day));
   return max(0n, ...jumps);
 }

@@ -1,6 +1,6 @@
 // The closed time of `except_holidays`, less `ignore_holidays`.
 import type { Zone } from "luxon";
-import { dateOfDay, dayOf, resolve } from "../../time/calendar.ts";
+import { dateOfDay, dayInZone, resolve } from "../../time/calendar.ts";
 import { ascending, DAY } from "../../time/instant.ts";
 import type { ClosedTime, Closure, Closures } from "../closed/closures.ts";
 import type { ScheduleSettings } from "../settings.ts";
@@ -32,7 +32,7 @@ function closeHolidays(region: Region, ignored: IgnoredHolidays, zone: Zone): Cl
       }));
   const years = new Map<number, Closure[]>();
   return (instant) => {
-    const today = dayOf(zone, instant);
+    const today = dayInZone(zone, instant);
     const first = Math.max(dateOfDay(today - MAX_DAYS).year, FIRST_YEAR);
     const last = Math.min(dateOfDay(today).year + MAX_YEARS, LAST_YEAR);
     for (let year = first; year <= last; year++) {

@@ -2,7 +2,7 @@
 import { Failure } from "../../input/failure.ts";
 import { complaint } from "../../input/schema.ts";
 import { listed, nearest, quote, tidy } from "../../input/words.ts";
-import { type Day, dateOfDay, midnightOf } from "../../time/calendar.ts";
+import { type Day, dateOfDay, wallMidnight } from "../../time/calendar.ts";
 import { DAY } from "../../time/instant.ts";
 import { type Boundary, parseBoundary } from "../closed/boundary.ts";
 import type { Holiday, Region } from "./data.ts";
@@ -55,7 +55,7 @@ export function parseIgnored(typed: readonly string[], regions: readonly Region[
 }
 
 function fallsOn({ kind, wall }: Boundary, day: Day): boolean {
-  if (kind === "once") return wall === midnightOf(day);
+  if (kind === "once") return wall === wallMidnight(day);
   const [ignored, date] = [dateOfDay(Number(wall / DAY)), dateOfDay(day)];
   return ignored.month === date.month && ignored.day === date.day;
 }
@@ -64,12 +64,12 @@ function fallsOn({ kind, wall }: Boundary, day: Day): boolean {
 export function dropIgnored(holiday: Holiday, { names, dates }: IgnoredHolidays): Holiday[] {
   if (names.size > 0 && holiday.names.some((name) => names.has(simplify(name)))) return [];
   const days: Day[] = [];
-  for (let day = Number(holiday.from / DAY); midnightOf(day) < holiday.until; day++) days.push(day);
+  for (let day = Number(holiday.from / DAY); wallMidnight(day) < holiday.until; day++) days.push(day);
   const kept = days.filter((day) => !dates.some((date) => fallsOn(date, day)));
   if (kept.length === days.length) return [holiday];
   return kept.map((day) => ({
     ...holiday,
-    from: midnightOf(day),
-    until: midnightOf(day + 1),
+    from: wallMidnight(day),
+    until: wallMidnight(day + 1),
   }));
 }
