@@ -1,23 +1,13 @@
-import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { globSync } from "tinyglobby";
 import { expect, it } from "vitest";
 import { tryFly } from "../../scripts/concourse/fly.ts";
+import { EXAMPLES, read } from "../docs/pages.ts";
 import { scratchFile } from "../support/cleanup.ts";
 import { ROOT } from "../support/data.ts";
 
-const read = (path) => readFileSync(join(ROOT, path), "utf8");
-const filesIn = (folder, ending) =>
-  readdirSync(join(ROOT, folder)).flatMap((name) => (name.endsWith(ending) ? `${folder}/${name}` : []));
-
-const blocks = ["README.md", ...filesIn("docs", ".md")].flatMap((page) =>
-  [...read(page).matchAll(/^```yaml\n(.*?)^```/gms)].map(([, text], index) => [
-    `${page}, example ${index + 1}`,
-    text,
-  ]),
-);
 const pipelines = [
-  ...blocks.filter(([, text]) => /^(jobs|resources|resource_types):/m.test(text)),
-  ...filesIn("examples", ".yml").map((path) => [path, read(path)]),
+  ...EXAMPLES.filter(({ text }) => /^jobs:|^resources:/m.test(text)).map(({ place, text }) => [place, text]),
+  ...globSync("examples/*.yml", { cwd: ROOT }).map((path) => [path, read(path)]),
 ];
 
 it("the README and the examples hold pipelines", () => {

@@ -1,9 +1,9 @@
-// What docs/install.md says of editing a timer's source.
+// What docs/editing.md says of editing a timer's source.
 import { describe, it } from "vitest";
 import { clock, inSeconds, oneJob, scheduled, startPipeline, TRIGGER, task } from "./pipeline.ts";
 
 const timeOfDay = (offset) => inSeconds(offset).slice(11, 16);
-// Each has just had its turn, and has no other while the suite runs.
+// Each has just come due, and does not again while the suite runs.
 const HOURLY = { cron: `${new Date(inSeconds(-120)).getUTCMinutes()} * * * *` };
 const WINDOW = { start: timeOfDay(-600), stop: timeOfDay(7200) };
 

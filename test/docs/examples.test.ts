@@ -7,10 +7,12 @@ import { PUT_PARAMS } from "../../src/resource/out.ts";
 import { parseSource } from "../../src/resource/source.ts";
 import { buildTimetable } from "../../src/schedule/timetable.ts";
 import { trustOf } from "../../src/trust/trust.ts";
+import { authority } from "../support/certificates.ts";
 import { at } from "../support/time.ts";
 import { EXAMPLES, timerStepsIn, timersIn } from "./pages.ts";
 
 const NEW_YEAR = at("2027-01-01T00:00:00Z");
+const COMPANY_CA = JSON.stringify((await authority()).pem);
 
 function sourcesIn(text) {
   const { time: clusterDefaults, resources } = parse(text);
@@ -22,7 +24,7 @@ function sourcesIn(text) {
 it.for(EXAMPLES.map((block) => [block.place, block.text]))(
   "the example at %s has a next version, known params, and no warning or hint",
   async ([, text]) => {
-    for (const source of sourcesIn(text)) {
+    for (const source of sourcesIn(text.replace("((company_ca))", COMPANY_CA))) {
       const { schedule: settings, clock, warnings } = parseSource(source);
       const { schedule, hints } = await buildTimetable(settings);
       expect([...warnings, ...trustOf(clock, "quorum").warnings, ...hints(NEW_YEAR)]).toEqual([]);

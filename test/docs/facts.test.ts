@@ -4,11 +4,21 @@ import builtIn from "../../assets/servers.json" with { type: "json" };
 import { GET_PARAMS } from "../../src/resource/in.ts";
 import { PUT_PARAMS } from "../../src/resource/out.ts";
 import { SOURCE_KEYS } from "../../src/resource/source.ts";
-import { read } from "./pages.ts";
+import { EXAMPLES, read, timerStepsIn, timersIn } from "./pages.ts";
+
+const KEYS = [...SOURCE_KEYS, ...Object.keys({ ...GET_PARAMS, ...PUT_PARAMS })];
 
 it("the reference has every key and param", () => {
-  const keys = [...SOURCE_KEYS, ...Object.keys({ ...GET_PARAMS, ...PUT_PARAMS })];
-  expect(keys.filter((key) => !read("docs/reference.md").includes(`\`${key}\``))).toEqual([]);
+  expect(KEYS.filter((key) => !read("docs/reference.md").includes(`\`${key}\``))).toEqual([]);
+});
+
+it("the reference has an example of every key and param", () => {
+  const examples = EXAMPLES.filter(({ page }) => page === "docs/reference.md");
+  const shown = examples.flatMap(({ text }) => [
+    ...timersIn(text).flatMap(({ source }) => Object.keys(source)),
+    ...timerStepsIn(text).flatMap(({ params = {} }) => Object.keys(params)),
+  ]);
+  expect(KEYS.filter((key) => !shown.includes(key))).toEqual([]);
 });
 
 it("the manual has every built-in server", () => {
@@ -16,6 +26,6 @@ it("the manual has every built-in server", () => {
 });
 
 it("the notices and the manual credit the holiday data", () => {
-  for (const page of ["assets/lib/THIRD-PARTY-NOTICES.txt", "docs/schedules.md"])
+  for (const page of ["assets/lib/THIRD-PARTY-NOTICES.txt", "docs/holidays.md"])
     expect(read(page)).toMatch(/by commenthol and its\s+contributors.{0,80}under \[?CC BY-SA 4\.0/s);
 });

@@ -80,7 +80,7 @@ it("GB lacks the August holiday, and its parts have it", () => {
 
 it("the manual gives the counts of this comparison, and the table", () => {
   const counts = [...missingByCountry.values()];
-  const manual = readFileSync(join(ROOT, "docs/schedules.md"), "utf8").replace(/\s+/g, " ");
+  const manual = readFileSync(join(ROOT, "docs/holidays.md"), "utf8").replace(/\s+/g, " ");
   const whole = counts.filter((count) => count === 0).length;
   const many = counts.filter(lacksMany).length;
   expect(manual).toContain(
