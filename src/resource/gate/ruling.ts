@@ -1,7 +1,7 @@
 // Whether a build may pass, by a reading of the time. It reads no clock.
 import type { Zone } from "luxon";
 import { isVerified, type Reading, uncertaintyOf } from "../../clock/reading.ts";
-import type { OpenTime } from "../../schedule/open.ts";
+import type { Opening, OpenTime } from "../../schedule/open.ts";
 import { formatDistance, formatDuration } from "../../time/duration.ts";
 import { type Duration, END_OF_TIME, type Instant } from "../../time/instant.ts";
 import { formatForPeople } from "../../time/rfc3339.ts";
@@ -33,7 +33,7 @@ function when(instant: Instant, { estimate }: Reading, zone: Zone): string {
 function obstacle({ openTime, zone, runway }: Gate, reading: Reading): string {
   const doubt = `the time is known only to ±${formatDuration(uncertaintyOf(reading))}`;
   // A span that is long enough lies ahead, so there is a next one.
-  const span = openTime.next(reading.earliest) as ReturnType<OpenTime["next"]> & { kind: "open" };
+  const span = openTime.next(reading.earliest) as Opening & { kind: "open" };
   if (span.open > reading.earliest) {
     const why = openTime.whyClosed(reading.earliest);
     return span.open <= reading.latest ? `${doubt}, and it may still be that ${why}` : `${why}`;
