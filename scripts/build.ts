@@ -1,9 +1,10 @@
 // Bundles the executables into assets/lib, and the library into dist.
 import { execFileSync } from "node:child_process";
-import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { rmSync } from "node:fs";
 import { parse, resolve } from "node:path";
-import { type BuildOptions, type BuildResult, build, type Metafile, type Plugin } from "esbuild";
-import { HOLIDAY_CREDIT, holidayData } from "./holiday-data.ts";
+import { type BuildOptions, type BuildResult, build, type Plugin } from "esbuild";
+import { recordBundled } from "./bundled.ts";
+import { holidayData } from "./holiday-data.ts";
 
 const LIB = "assets/lib";
 const PROGRAMS = ["check", "in", "out", "roughtime-resource"];
@@ -70,24 +71,6 @@ function bundle(entry: string): string {
   return name;
 }
 
-/** The licences of the packages that were bundled, which must travel with their code. */
-function notices(metafiles: readonly (Metafile | undefined)[]): string {
-  const inputs = metafiles.flatMap((metafile) => Object.keys(metafile?.inputs ?? {}));
-  const folders = new Set(
-    inputs.flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []),
-  );
-  const notice = (folder: string): string => {
-    const { name, version } = JSON.parse(readFileSync(`${folder}/package.json`, "utf8"));
-    const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
-    const credit = name === "date-holidays" ? `${HOLIDAY_CREDIT}\n\n` : "";
-    return `${name} ${version}\n\n${credit}${readFileSync(`${folder}/${file}`, "utf8").trim()}\n`;
-  };
-  return [...folders]
-    .sort()
-    .map(notice)
-    .join(`\n${"-".repeat(80)}\n\n`);
-}
-
 for (const folder of [LIB, "dist"]) rmSync(folder, { recursive: true, force: true });
 
 for (const name of PROGRAMS) bundle(`src/bin/${name}.ts`);
@@ -96,7 +79,8 @@ const results: BuildResult[] = [
 ];
 // The map grows as bundles find others, and its iterator follows.
 for (const { result } of bundles.values()) results.push(await result);
-writeFileSync(`${LIB}/THIRD-PARTY-NOTICES.txt`, notices(results.map(({ metafile }) => metafile)));
+const metafiles = results.map(({ metafile }) => metafile);
+recordBundled(metafiles, LIB);
 
 const declarations = ["--ignoreConfig", "--declaration", "--emitDeclarationOnly", "--noCheck", "--noResolve"];
 execFileSync(
