@@ -1,11 +1,16 @@
+# shellcheck shell=bash disable=SC2034 # It is sourced, and shares its variables.
 # One interface to Docker and buildah. Sourced by bash, in the project's root.
+# Docker comes first, unless the caller has set `only_buildah`.
 
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/roughtime-resource
+native=$(node -p 'process.arch.replace("x64", "amd64")')
+# Docker's legacy builder and older releases of buildah do not set this by themselves.
+build_platform=(--build-arg "BUILDPLATFORM=linux/$native")
 
-if docker info > /dev/null 2>&1; then
+if [ -z "${only_buildah:-}" ] && docker info > /dev/null 2>&1; then
   engine=docker
 
-  build_image() { docker build "$@" .; }
+  build_image() { docker build "${build_platform[@]}" "$@" .; }
 
   has_image() { docker image inspect "$1" > /dev/null 2>&1; }
 
@@ -34,7 +39,7 @@ elif command -v buildah > /dev/null; then
   buildah() { command buildah --storage-driver vfs --root "$cache/buildah" --runroot "$cache/buildah-run" "$@"; }
 
   # A stage with no steps leaves its container behind, which would pin the image. The store is ours alone.
-  build_image() { buildah build "$@" . && buildah rm --all > /dev/null; }
+  build_image() { buildah build "${build_platform[@]}" "$@" . && buildah rm --all > /dev/null; }
 
   has_image() { buildah inspect --type image "$1" > /dev/null 2>&1; }
 

@@ -13,7 +13,7 @@ copy() {
 }
 
 # Debian records a file under /lib or /usr/lib by release, so only its name is matched.
-package_of() {
+find_package() {
   dpkg-query --search "*/$(basename "$(realpath "$1")")" | sed -nE 's/^([^ :]+)[^ ]*: .*/\1/p'
 }
 
@@ -27,8 +27,9 @@ for link in /bin /sbin /lib /lib64; do
   fi
 done
 
-libraries=$(ldd "${programs[@]}" | grep -oP '/\S+(?= \(0x)' | sort -u)
-copy "${programs[@]}" $libraries /etc/{passwd,group,nsswitch.conf,debian_version,os-release} /usr/lib/os-release
+linked=$(ldd "${programs[@]}" | grep -oP '/\S+(?= \(0x)' | sort -u)
+mapfile -t libraries <<< "$linked"
+copy "${programs[@]}" "${libraries[@]}" /etc/{passwd,group,nsswitch.conf,debian_version,os-release} /usr/lib/os-release
 cp --archive --parents /usr/share/{zoneinfo,common-licenses} /etc/localtime "$root"
 # To drop a base's own server list would be to trust the built-in one without a word.
 if [ -d /etc/roughtime ]; then cp --recursive --dereference --parents /etc/roughtime "$root"; fi
@@ -37,9 +38,11 @@ for tool in $(busybox --list | grep -vE '^(busybox|dpkg.*|rpm.*)$'); do ln -s bu
 ln -s /opt/resource/roughtime-resource "$root/usr/local/bin"
 
 # Scanners read these records, and the licences must travel with the code.
-packages=$({
-  printf '%s\n' base-files bash busybox tzdata $(apt-cache pkgnames tzdata-legacy)
-  for library in $libraries; do package_of "$library"; done
+owners=$({
+  printf '%s\n' base-files bash busybox tzdata
+  apt-cache pkgnames tzdata-legacy
+  for library in "${libraries[@]}"; do find_package "$library"; done
 } | sort -u)
-dpkg-query --status $packages > "$root/var/lib/dpkg/status"
-for package in $packages; do copy "/usr/share/doc/$package/copyright"; done
+mapfile -t packages <<< "$owners"
+dpkg-query --status "${packages[@]}" > "$root/var/lib/dpkg/status"
+for package in "${packages[@]}"; do copy "/usr/share/doc/$package/copyright"; done

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 set -euo pipefail
 USAGE='Usage: npm run rootfs -- [--servers FILE] [--defaults FILE] [ARGUMENT...]
-Builds the image, and writes rootfs.tgz and resource_metadata.json for the workers, in rootfs/ or $ROOTFS_DIR.
+Builds the image, and writes rootfs.tgz and resource_metadata.json for the workers, in rootfs/ or in ROOTFS_DIR.
   --servers FILE    becomes /etc/roughtime/servers.json
   --defaults FILE   becomes /etc/roughtime/defaults.json
 Other arguments go to the build, as in: --platform linux/arm64'

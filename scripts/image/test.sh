@@ -11,8 +11,8 @@ source scripts/image/bases.sh
 
 fail() { echo "FAILED: $*" >&2; exit 1; }
 
-# tag, with a Dockerfile on stdin
-build_in_scratch() { (mkdir -p "$scratch/context" && cd "$scratch/context" && cat > Dockerfile && build_image --tag "$1"); }
+# tag, then the build's other arguments, with a Dockerfile on stdin
+build_in_scratch() { (mkdir -p "$scratch/context" && cd "$scratch/context" && cat > Dockerfile && build_image --tag "$@"); }
 
 # folder
 check_archive() {
@@ -53,6 +53,25 @@ COPY servers.json /etc/roughtime/
 RUN chmod 444 /etc/roughtime/servers.json && test -s /etc/roughtime/servers.json \
  && roughtime-resource now --timeout 1s 2>&1 | grep nobody
 DOCKERFILE
+
+echo "A worker image, from the image with that server list"
+types=usr/local/concourse/resource-types
+build_in_scratch roughtime-resource:concourse <<DOCKERFILE
+FROM scratch
+COPY servers.json /$types/git/rootfs.tgz
+COPY servers.json /$types/time/rootfs.tgz
+COPY servers.json /$types/time/resource_metadata.json
+DOCKERFILE
+build_in_scratch roughtime-resource:worker --build-arg CONCOURSE_IMAGE=roughtime-resource:concourse \
+  --build-arg RESOURCE_IMAGE=roughtime-resource:derived < examples/worker.Dockerfile
+mkdir "$scratch/empty" "$scratch/worker"
+export_image roughtime-resource:worker "$scratch/empty" | tar -x -C "$scratch/worker"
+cmp test/support/nobody.json "$scratch/worker/$types/git/rootfs.tgz" || fail "the base's other types were lost"
+check_archive "$scratch/worker/$types/time"
+tar -xzOf "$scratch/worker/$types/time/rootfs.tgz" ./etc/roughtime/servers.json | cmp - test/support/nobody.json
+for script in contents steps; do
+  run_in_archive "$scratch/worker/$types/time/rootfs.tgz" /bin/sh -s < "test/image/$script.sh"
+done
 
 echo "Other bases, a server list and defaults"
 build_in_scratch roughtime-resource:marked-base <<DOCKERFILE

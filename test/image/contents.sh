@@ -22,10 +22,15 @@ for package in bash busybox libc6 libgcc-s1 libstdc++6 libtinfo6 tzdata; do
   echo "$recorded" | grep -Fqx "$package" || fail "$package has no record"
 done
 if echo "$recorded" | grep -Ex 'apt|binutils|dpkg'; then fail "that package has a record, but is not here"; fi
-echo "ok: the records of" $recorded
+grep -q '"purl": "pkg:npm/luxon@' /opt/resource/lib/bundled.cdx.json || fail "the bundled packages have no record"
+[ "$(cat /usr/share/doc/node/VERSION)" = "$(node --version)" ] || fail "Node's version has no record"
+echo "ok: the records of Node, of the bundled packages, and of $(echo "$recorded" | xargs)"
 
 for licence in /opt/resource/LICENSE /opt/resource/lib/THIRD-PARTY-NOTICES.txt /usr/share/doc/node/LICENSE \
-  /usr/share/common-licenses/GPL-2 $(printf '/usr/share/doc/%s/copyright\n' $recorded); do
+  /usr/share/common-licenses/GPL-2; do
   [ -s "$licence" ] || fail "$licence is missing"
+done
+for package in $recorded; do
+  [ -s "/usr/share/doc/$package/copyright" ] || fail "the licence of $package is missing"
 done
 echo "ok: the licences"

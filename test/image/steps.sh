@@ -17,7 +17,8 @@ as_concourse roughtime-resource keygen "$work/key" > /dev/null
 roughtime-resource serve --key "$work/key" --listen localhost:0 > /etc/roughtime/servers.json &
 server=$!
 trap 'kill "$server"' EXIT
-for _ in $(seq 100); do [ -s /etc/roughtime/servers.json ] || sleep 0.1; done
+# Under an emulator, Node takes many seconds to start.
+for _ in $(seq 1200); do [ -s /etc/roughtime/servers.json ] || sleep 0.1; done
 expect "serve prints its list" /etc/roughtime/servers.json '"address":"localhost:[0-9]+"'
 
 echo '{"source": {"cron": "* * * * *", "location": "US/Pacific"}}' \
