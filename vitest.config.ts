@@ -25,9 +25,13 @@ export default defineConfig({
     // Most of the time goes on waiting for sockets.
     maxWorkers: "100%",
     projects: [
-      project("main", "**/*", { exclude: ["test/{concourse,interop,package}/**"] }),
+      project("main", "**/*", {
+        exclude: ["test/{concourse,interop,package}/**", "test/release/buildkit.test.ts"],
+      }),
       project("interop", "interop/*"),
       project("package", "package/*"),
+      // The first release builds arm64 under an emulator.
+      project("release", "release/buildkit", { testTimeout: 1_200_000, hookTimeout: 2_400_000 }),
       project("concourse", "concourse/*", { ...onCluster(1), exclude: ["**/upgrade.test.ts"] }),
       project("concourse-upgrade", "concourse/upgrade", onCluster(2)),
     ],

@@ -1,27 +1,15 @@
 // The package as others get it: packed, or from a git URL, and installed outside the checkout.
 import { X509Certificate } from "node:crypto";
-import { copyFileSync, cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { copyFileSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
 import { start, succeed } from "../../scripts/spawn.ts";
 import { scratchFile, scratchFolder } from "../support/cleanup.ts";
 import { ROOT } from "../support/data.ts";
+import { freshRepository } from "../support/repository.ts";
 import { clockFrom, entriesOf, servers } from "../support/servers.ts";
 
 const INSTALL_TIMEOUT = 600_000;
-
-/** A repository of the working tree as it stands, with nothing built or installed. */
-async function freshRepository() {
-  const cwd = scratchFolder();
-  const files = await succeed("git", ["ls-files", "-z", "--cached", "--others", "--exclude-standard"], {
-    cwd: ROOT,
-  });
-  for (const file of files.stdout.split("\0"))
-    if (file && existsSync(join(ROOT, file))) cpSync(join(ROOT, file), join(cwd, file));
-  for (const args of ["init", "add .", "-c user.name=test -c user.email=test@example.invalid commit -m test"])
-    await succeed("git", args.split(" "), { cwd });
-  return cwd;
-}
 
 async function packed() {
   const cwd = await freshRepository();

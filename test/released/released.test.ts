@@ -11,6 +11,7 @@ import { cli, step } from "../support/run.ts";
 describe.each([
   ["1.0.0", "2026-12-21T12:52:23Z"],
   ["1.1.0", "2026-12-23T06:17:00Z"],
+  ["1.2.0", "2026-12-23T20:22:35Z"],
 ])("from %s", (release, provenTime) => {
   const path = (name) => join(import.meta.dirname, release, name);
   const json = (name) => JSON.parse(readFileSync(path(name), "utf8"));
@@ -40,11 +41,14 @@ describe.each([
   });
 });
 
-it("from 1.1.0, an unverified version is echoed whole, and still shown as unverified", async () => {
-  const version = JSON.parse(
-    readFileSync(join(import.meta.dirname, "1.1.0/unverified-version.json"), "utf8"),
-  );
-  const { output } = await step("in", { version });
-  expect(output.version).toEqual(version);
-  expect(output.metadata).toContainEqual({ name: "verified", value: "false" });
-});
+it.each(["1.1.0", "1.2.0"])(
+  "from %s, an unverified version is echoed whole, and still shown as unverified",
+  async (release) => {
+    const version = JSON.parse(
+      readFileSync(join(import.meta.dirname, release, "unverified-version.json"), "utf8"),
+    );
+    const { output } = await step("in", { version });
+    expect(output.version).toEqual(version);
+    expect(output.metadata).toContainEqual({ name: "verified", value: "false" });
+  },
+);
