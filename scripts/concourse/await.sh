@@ -1,3 +1,4 @@
+# shellcheck shell=bash
 # Sourced by bash, in the cluster.
 
 # The name of a log, then a command; repeats the command until it succeeds, or fails with the end of that log.

@@ -1,3 +1,4 @@
+# shellcheck shell=bash
 # A cgroup of the cluster's own in each hierarchy. Sourced by bash, with $SCRATCH set.
 # runc puts a container's cgroup beside or under the worker's, where it would outlive the cluster's namespaces.
 

@@ -1,3 +1,4 @@
+# shellcheck shell=bash
 # A throwaway Concourse. Sourced by bash, in the project's root. Any number can run side by side.
 # On exit it removes all that it made, but for the images, which are kept for the next one.
 

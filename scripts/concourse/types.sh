@@ -1,3 +1,4 @@
+# shellcheck shell=bash disable=SC2153 # cluster.sh sets SCRATCH.
 # The resource types of the cluster's worker. Sourced by bash, in the project's root, with $SCRATCH set.
 # An image takes minutes to build, so its files are kept as a layer, and a type is a stack of layers.
 source scripts/image/engine.sh
