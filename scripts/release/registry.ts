@@ -115,6 +115,6 @@ export async function requireNewVersion(repository: Repository, version: string)
     );
   throw new Failure(
     `${image} exists, with the digest ${headers.get("docker-content-digest") ?? "that its registry shows"}.
-A new digest would wipe the history of every timer that uses this tag. Raise the version in package.json.`,
+A new digest would reset the history of every timer that uses this tag. Raise the version in package.json.`,
   );
 }
