@@ -2,7 +2,7 @@
 
 import type { Verdict } from "../clock/agreement.ts";
 import { formatOffset, hostSkew, uncertaintyOf } from "../clock/reading.ts";
-import { rowsOf } from "../diagnosis/rows.ts";
+import { buildRows } from "../diagnosis/rows.ts";
 import { columns } from "../input/words.ts";
 import { toBase64 } from "../roughtime/bytes.ts";
 import { UTC } from "../time/calendar.ts";
@@ -27,7 +27,7 @@ function summarise(
 }
 
 export function nowTable(verdict: Verdict, trust: Trust): string[] {
-  const rows = rowsOf(verdict, trust).map(({ server, reply, words }) => {
+  const rows = buildRows(verdict, trust).map(({ server, reply, words }) => {
     const signed = reply
       ? [
           reply.wire.name,
@@ -44,7 +44,7 @@ export function nowTable(verdict: Verdict, trust: Trust): string[] {
 
 export function nowJson(verdict: Verdict, trust: Trust): object {
   const reading = verdict.kind === "agreed" ? verdict.reading : undefined;
-  const servers = rowsOf(verdict, trust).map(({ server, reply, code, words }) => ({
+  const servers = buildRows(verdict, trust).map(({ server, reply, code, words }) => ({
     name: server.name,
     public_key: toBase64(server.publicKey),
     verdict: code,

@@ -23,7 +23,7 @@ function backoff(n: number, { random }: Tools): Duration {
 }
 
 /** UDP, then TCP, then TCP through the proxy. */
-export function endpointsOf({ endpoints }: Server, { hasProxy }: Tools): Endpoint[] {
+export function listEndpoints({ endpoints }: Server, { hasProxy }: Tools): Endpoint[] {
   const tcp = endpoints.filter(({ protocol }) => protocol === "tcp");
   const proxied = tcp.filter(hasProxy).map((endpoint): Endpoint => ({ ...endpoint, protocol: "proxy" }));
   return [...endpoints.filter(({ protocol }) => protocol === "udp"), ...tcp, ...proxied];

@@ -6,7 +6,7 @@ import type { Endpoint } from "../trust/endpoint.ts";
 import type { Server } from "../trust/server-entry.ts";
 import type { Trust } from "../trust/trust.ts";
 import type { Verdict } from "./agreement.ts";
-import { endpointsOf, hear, inquire } from "./asking.ts";
+import { hear, inquire, listEndpoints } from "./asking.ts";
 import { type Inquiry, isAbsent } from "./inquiry.ts";
 import type { Action, Event, Reply, Route, Start, Tools } from "./protocol.ts";
 import { contradict } from "./votes.ts";
@@ -28,7 +28,7 @@ interface Plan {
   /** In order of preference. Those without a seat stand in for any that fail. */
   readonly candidates: readonly Server[];
   /** Servers that give the same answer here share one seat. */
-  readonly seatOf: (server: Server) => unknown;
+  readonly seatFor: (server: Server) => unknown;
   readonly needed: number;
   readonly spares: number;
   readonly timeout: Duration;
@@ -60,20 +60,22 @@ function workingRoutes({ reply, endpoints }: Inquiry): Chaining["answered"] {
 function endpointsFor(server: Server, { tools, answered }: Chaining): Endpoint[] {
   const proven = answered.map(({ route }) => route.endpoint.protocol);
   const hasWorked = ({ protocol }: Endpoint): boolean => proven.includes(protocol);
-  return endpointsOf(server, tools).sort((a, b) => Number(hasWorked(b)) - Number(hasWorked(a)));
+  return listEndpoints(server, tools).sort((a, b) => Number(hasWorked(b)) - Number(hasWorked(a)));
 }
 
 function askNext(state: Chaining, now: Tick): Step {
   const { plan, tools, queue, missed, chain, answered, deadline } = state;
-  const passesOf = (server: Server): number => chain.filter(({ route }) => route.server === server).length;
+  const countPasses = (server: Server): number => chain.filter(({ route }) => route.server === server).length;
   const seats = queue.filter(
-    (server, index) => queue.findIndex((other) => plan.seatOf(other) === plan.seatOf(server)) === index,
+    (server, index) => queue.findIndex((other) => plan.seatFor(other) === plan.seatFor(server)) === index,
   );
   const spares = seats
     .slice(plan.needed, plan.needed + plan.spares)
-    .filter((server) => !missed.includes(server) && (missed.length < MAX_MISSES || passesOf(server) > 0));
-  const [server] = [...seats.slice(0, plan.needed), ...spares].sort((a, b) => passesOf(a) - passesOf(b));
-  if (server === undefined || passesOf(server) >= PASSES || now >= deadline)
+    .filter((server) => !missed.includes(server) && (missed.length < MAX_MISSES || countPasses(server) > 0));
+  const [server] = [...seats.slice(0, plan.needed), ...spares].sort(
+    (a, b) => countPasses(a) - countPasses(b),
+  );
+  if (server === undefined || countPasses(server) >= PASSES || now >= deadline)
     return [state, [{ kind: "finish", result: chain }]];
 
   const mayReturn = queue.length > plan.needed && !missed.includes(server);
@@ -143,7 +145,7 @@ export function proofChain(
       ...trust.servers.filter((server) => !asked.includes(server)),
       ...verdict.inquiries.flatMap(({ server, reply }) => (reply ? [] : [server])),
     ],
-    seatOf: ({ operator }) => operator,
+    seatFor: ({ operator }) => operator,
     needed: trust.quorum,
     spares: SPARES,
     timeout: trust.timeout,
@@ -162,6 +164,6 @@ export function reportChain(
 ): Start<Chaining, readonly Reply[]> {
   const answered = verdict.tally.replies.map(({ route }) => route.server);
   const candidates = servers.filter((server) => answered.includes(server));
-  const everyKey = { seatOf: (server: Server): Server => server, needed: candidates.length, spares: 0 };
+  const everyKey = { seatFor: (server: Server): Server => server, needed: candidates.length, spares: 0 };
   return chaining({ ...everyKey, verdict, candidates, timeout, admits: () => true });
 }

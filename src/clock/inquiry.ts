@@ -53,7 +53,7 @@ const NO_REPLY = new Fault("no-reply", "no reply");
 /** Faults that another request would meet again. A missing route is none: DNS may yet give an address that has one. */
 const ABSENCE: readonly FaultCode[] = ["port-closed", "name-not-found", "proxy-refused", "proxy-unusable"];
 
-export function repliesOf(inquiries: readonly Inquiry[]): Reply[] {
+export function collectReplies(inquiries: readonly Inquiry[]): Reply[] {
   return inquiries.flatMap(({ reply }) => reply ?? []);
 }
 

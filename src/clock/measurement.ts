@@ -4,8 +4,8 @@ import { type Duration, MILLISECOND, min } from "../time/instant.ts";
 import type { Server } from "../trust/server-entry.ts";
 import type { Trust } from "../trust/trust.ts";
 import { findDoubt, findMark, findShortfall, readGroup, type Verdict } from "./agreement.ts";
-import { endpointsOf, hear, inquire } from "./asking.ts";
-import { type Inquiry, isAbsent, isTroubled, repliesOf } from "./inquiry.ts";
+import { hear, inquire, listEndpoints } from "./asking.ts";
+import { collectReplies, type Inquiry, isAbsent, isTroubled } from "./inquiry.ts";
 import type { Action, Event, Start, Tools } from "./protocol.ts";
 import { advance, type Doubt } from "./reading.ts";
 import { countVotes, type Tally } from "./votes.ts";
@@ -97,7 +97,7 @@ function nextWake(state: Measurement): Tick {
 /** In the order of the list, which is how the signers are named. */
 function countReplies(inquiries: readonly Inquiry[], { servers, maxRadius }: Trust): Tally {
   const place = ({ server }: Inquiry): number => servers.indexOf(server);
-  return countVotes(repliesOf(inquiries.toSorted((a, b) => place(a) - place(b))), maxRadius);
+  return countVotes(collectReplies(inquiries.toSorted((a, b) => place(a) - place(b))), maxRadius);
 }
 
 function react(before: Measurement, event: Event, now: Now): [Measurement, Action<Verdict>[]] {
@@ -105,7 +105,7 @@ function react(before: Measurement, event: Event, now: Now): [Measurement, Actio
   const steps = before.inquiries.map((inquiry) => hear(inquiry, event, now.tick, tools));
   const inquiries = steps.map(([inquiry]) => inquiry);
   // Stryker disable next-line ConditionalExpression,EqualityOperator: counting at every event is only slower.
-  const isNews = repliesOf(inquiries).length > before.tally.replies.length;
+  const isNews = collectReplies(inquiries).length > before.tally.replies.length;
   const tally = isNews ? countReplies(inquiries, trust) : before.tally;
   const heard = { ...before, inquiries, tally, woke: event.kind === "woke" ? now.tick : before.woke };
   const doubt = findDoubt(tally, now);
@@ -118,7 +118,7 @@ function react(before: Measurement, event: Event, now: Now): [Measurement, Actio
 
   const more = Math.max(0, howManyToAsk(heard, doubt) - inquiries.length);
   for (const server of queue.slice(0, more)) {
-    const [endpoints, seemsDead] = [endpointsOf(server, tools), dead.includes(server.name)];
+    const [endpoints, seemsDead] = [listEndpoints(server, tools), dead.includes(server.name)];
     steps.push(inquire({ id: steps.length, server, endpoints, seemsDead }, now.tick, tools));
   }
   const after = { ...heard, queue: queue.slice(more), inquiries: steps.map(([inquiry]) => inquiry) };

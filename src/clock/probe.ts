@@ -4,8 +4,8 @@ import { type Duration, min, SECOND } from "../time/instant.ts";
 import type { Server } from "../trust/server-entry.ts";
 import type { Trust } from "../trust/trust.ts";
 import { findDoubt, findMark, findShortfall, type Refusal } from "./agreement.ts";
-import { endpointsOf, hear, inquire, inTurn, needsLookup } from "./asking.ts";
-import { countRequests, type Inquiry, repliesOf } from "./inquiry.ts";
+import { hear, inquire, inTurn, listEndpoints, needsLookup } from "./asking.ts";
+import { collectReplies, countRequests, type Inquiry } from "./inquiry.ts";
 import { type Contact, describeWay, type Outage } from "./memory.ts";
 import type { Action, Event, Start, Tools } from "./protocol.ts";
 import { countVotes } from "./votes.ts";
@@ -43,7 +43,7 @@ interface Probe {
 function takeSample(servers: readonly Server[], number: number, tools: Tools): Target[] {
   // The servers' first addresses come before their second ones, so that one sample asks several servers.
   const all = servers
-    .flatMap((server) => endpointsOf(server, tools).map((endpoint, rank) => ({ server, endpoint, rank })))
+    .flatMap((server) => listEndpoints(server, tools).map((endpoint, rank) => ({ server, endpoint, rank })))
     .sort((a, b) => a.rank - b.rank);
   const transports = ["udp", "tcp", "proxy"]
     .map((protocol) => all.filter(({ endpoint }) => endpoint.protocol === protocol))
@@ -66,7 +66,7 @@ function takeSample(servers: readonly Server[], number: number, tools: Tools): T
 
 /** Where and how the server last answered. If it never has, by a transport that has worked for another. */
 function callOn(server: Server, contacts: readonly Contact[], tools: Tools): Target {
-  const endpoints = endpointsOf(server, tools);
+  const endpoints = listEndpoints(server, tools);
   const contact = contacts.find(({ name }) => name === server.name);
   for (const endpoint of endpoints) {
     const shape = endpoint.shapes.find((each) => describeWay(endpoint, each) === contact?.way);
@@ -94,7 +94,7 @@ function react(before: Probe, event: Event, now: Now): [Probe, Action<Probed>[]]
     deadline: isRollCall ? before.deadline : min(before.deadline, ...ends),
   };
 
-  const replies = repliesOf(inquiries);
+  const replies = collectReplies(inquiries);
   const isNews = outage.awaitsNews && replies.some(({ route }) => !outage.heard.includes(route.server.name));
   const isLate = !isFirst && event.kind === "woke" && now.tick >= after.deadline;
   if (!isNews && !isLate && replies.length < inquiries.length) {

@@ -37,7 +37,7 @@ export function evidenceCommand({ isDefault }: Trust): string {
 }
 
 /** A server that sent a packet can be reached, whatever its other addresses did. */
-function causesOf({ code, faults }: Row): Cause[] {
+function listCauses({ code, faults }: Row): Cause[] {
   return code === "wrong-key" || INVALID.includes(code)
     ? [code]
     : [code, ...faults.map(({ fault }) => fault.code)];
@@ -47,7 +47,7 @@ function listPorts(endpoints: readonly Endpoint[]): string {
   return listed([...new Set(endpoints.map(({ port }) => port))].sort((a, b) => a - b).map(String));
 }
 
-function portsOf(rows: readonly Row[], protocol: Endpoint["protocol"]): string {
+function portsFor(rows: readonly Row[], protocol: Endpoint["protocol"]): string {
   return listPorts(
     rows.flatMap(({ server }) => server.endpoints).filter((each) => each.protocol === protocol),
   );
@@ -61,8 +61,8 @@ function firewallAdvice(
 ): string[] {
   const { quorum } = trust;
   const unheard = rows.filter(({ reply }) => reply === undefined);
-  const [udp, tcp] = [portsOf(unheard, "udp"), portsOf(unheard, "tcp")];
-  const withTcp = rows.filter((row) => portsOf([row], "tcp") !== "").map(({ server }) => server.operator);
+  const [udp, tcp] = [portsFor(unheard, "udp"), portsFor(unheard, "tcp")];
+  const withTcp = rows.filter((row) => portsFor([row], "tcp") !== "").map(({ server }) => server.operator);
   const overTcp = new Set(withTcp).size;
   const ports = [udp && `UDP to port ${udp}`, tcp && `TCP to port ${tcp}`].filter(Boolean);
   const lowering =
@@ -139,7 +139,7 @@ export function adviceFor(
   trust: Trust,
   names: SettingNames,
 ): string[] {
-  const causes = new Set(rows.flatMap(causesOf));
+  const causes = new Set(rows.flatMap(listCauses));
   const when = (any: readonly Cause[], ...advice: string[]): string[] =>
     any.some((cause) => causes.has(cause)) ? advice : [];
   const only = (holds: boolean, advice: string): string[] => (holds ? [advice] : []);

@@ -4,7 +4,7 @@ import { Failure } from "../input/failure.ts";
 import { columns, counted } from "../input/words.ts";
 import { type Trust, voterIn } from "../trust/trust.ts";
 import { adviceFor, type SettingNames } from "./advice.ts";
-import { rowsOf } from "./rows.ts";
+import { buildRows } from "./rows.ts";
 
 interface Wording {
   readonly names: SettingNames;
@@ -32,7 +32,7 @@ export function noQuorum(
   trust: Trust,
   { names, more = [], rows: showsRows = true }: Wording,
 ): Failure {
-  const rows = rowsOf(verdict, trust);
+  const rows = buildRows(verdict, trust);
   const lines = [
     `no quorum: ${reasonIn(verdict, trust)}.`,
     ...(showsRows ? columns(rows.map(({ server, words }) => [`  ${server.name}`, words])) : []),

@@ -31,7 +31,7 @@ export function isUnsynchronised({ radius, wire }: Reply): boolean {
   return radius > DAY || radius === 0xffff_ffffn * wire.time.radiusUnit;
 }
 
-const signersOf = (votes: readonly Vote[]): string[] => votes.flatMap(({ signers }) => signers);
+const listSigners = (votes: readonly Vote[]): string[] => votes.flatMap(({ signers }) => signers);
 
 /** The replies that the agreed time rules out, each with how far it is ahead. */
 export function findDissenters({
@@ -67,7 +67,7 @@ function wordingOfReply(reply: Reply, verdict: Verdict, { maxRadius }: Trust): W
     return { code, words: dissent ? `disagrees: ${formatOffset(dissent.offset)}` : "agrees" };
   }
   // With no agreement nobody is known to be right, so each side is shown with its own time.
-  const others = signersOf(disagrees ? group : against);
+  const others = listSigners(disagrees ? group : against);
   if (others.length === 0) return { code, words: `valid reply: ${signed}` };
   return {
     code,
@@ -94,7 +94,7 @@ function wordingOfFaults(faults: Row["faults"], verdict: Verdict): Wording {
   };
 }
 
-function faultsOf(inquiry: Inquiry): Row["faults"] {
+function listFaults(inquiry: Inquiry): Row["faults"] {
   return inquiry.endpoints.flatMap((endpoint) => {
     const fault = faultAt(inquiry, endpoint);
     return fault ? [{ endpoint, fault }] : [];
@@ -102,11 +102,11 @@ function faultsOf(inquiry: Inquiry): Row["faults"] {
 }
 
 /** In the order of the list. */
-export function rowsOf(verdict: Verdict, trust: Trust): Row[] {
+export function buildRows(verdict: Verdict, trust: Trust): Row[] {
   return trust.servers.map((server) => {
     const inquiries = verdict.inquiries.filter((inquiry) => inquiry.server === server);
     const reply = inquiries.find((inquiry) => inquiry.reply)?.reply;
-    const faults = reply ? [] : inquiries.flatMap(faultsOf);
+    const faults = reply ? [] : inquiries.flatMap(listFaults);
     return {
       server,
       reply,

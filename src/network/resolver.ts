@@ -22,7 +22,7 @@ export interface NameResolver {
 
 type Answer = string[] | "no-such-name" | "unanswered";
 
-async function answerOf(query: Promise<string[]>): Promise<Answer> {
+async function awaitAnswer(query: Promise<string[]>): Promise<Answer> {
   try {
     return await query;
   } catch (error) {
@@ -43,8 +43,8 @@ async function query(dns: Resolver, name: string, heard: (ips: string[]) => void
     if (Array.isArray(answer) && answer.length > 0 && ips.push(...answer)) heard([...ips]);
     return answer;
   };
-  const ipv4 = answerOf(dns.resolve4(name)).then(take);
-  const ipv6 = answerOf(dns.resolve6(name)).then((answer) => headStartFor(ipv4).then(() => take(answer)));
+  const ipv4 = awaitAnswer(dns.resolve4(name)).then(take);
+  const ipv6 = awaitAnswer(dns.resolve6(name)).then((answer) => headStartFor(ipv4).then(() => take(answer)));
   // Some resolvers drop AAAA queries, so a name that does not exist waits for none.
   return (await ipv4) === "no-such-name" || ![await ipv4, await ipv6].includes("unanswered");
 }
