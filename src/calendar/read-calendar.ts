@@ -2,7 +2,14 @@
 import { decodeLoosely, tooLarge } from "../input/document.ts";
 import { type Calendar, MAX_CALENDAR_BYTES, notCalendar, type Origin } from "./calendar.ts";
 
-type Form = "ical" | "page" | "yaml" | "csv";
+type Form = "ical" | "yaml" | "csv";
+
+/** How some files begin that are no calendar as they stand. */
+const WRONG_STARTS: readonly (readonly [RegExp, string])[] = [
+  [/^\s*</, "is a web page or XML, such as a login page, and not a calendar"],
+  [/^\s*```/, "starts with ```, which marks code in Markdown and must go"],
+  [/^\s*\/[/*]/, "starts with a comment in // or /*, and comments must start with #"],
+];
 
 /** All the ways in which YAML can begin a list, or an empty document, and JSON an object. */
 const YAML_START = /^\s*(?:[[{%&!]|(?:-|---|\.\.\.)(?:\s|$)|(?:~|null)\s*(?:#|$))/i;
@@ -16,10 +23,10 @@ function firstLines(text: string): string[] {
   return lines;
 }
 
-function tellForm(text: string): Form {
+function tellForm(text: string, origin: Origin): Form {
   const [first = "-", second = "-"] = firstLines(text);
   if (/^\s*BEGIN:VCALENDAR/i.test(first)) return "ical";
-  if (/^\s*</.test(first)) return "page";
+  for (const [start, finding] of WRONG_STARTS) if (start.test(first)) throw notCalendar(origin, finding);
   if (YAML_START.test(first)) return "yaml";
   // A table's title may have a colon too, but the line under it has none, and is not indented.
   const goesOnAsYaml = /^\s/.test(second) || YAML_START.test(second) || YAML_KEY.test(second);
@@ -30,9 +37,7 @@ function tellForm(text: string): Form {
 export async function readCalendar(bytes: Buffer, origin: Origin): Promise<Calendar> {
   if (bytes.length > MAX_CALENDAR_BYTES) throw tooLarge(origin.name, MAX_CALENDAR_BYTES);
   const { text } = decodeLoosely(origin.name, bytes);
-  switch (tellForm(text)) {
-    case "page":
-      throw notCalendar(origin, "is a web page or XML, such as a login page, and not a calendar");
+  switch (tellForm(text, origin)) {
     case "ical":
       return (await import("./ical/ical-form.ts")).readIcalForm(text, origin);
     case "yaml":

@@ -42,8 +42,17 @@ function holdsEntries({ value }: Part): boolean {
 
 /** Goes down through objects, as far as lists, maps of dates and plain values. */
 function splitIntoParts(value: unknown, path: readonly string[] = []): Part[] {
-  if (!isMapping(value) || isDateMap(value) || Object.keys(value).length === 0) return [{ path, value }];
-  return Object.entries(value).flatMap(([key, inner]) => splitIntoParts(inner, [...path, key]));
+  if (!isMapping(value) || Object.keys(value).length === 0) return [{ path, value }];
+  // Among dates, a key with a digit in it may be a misspelt one.
+  const hasDates = isDateMap(value);
+  const isDate = ([key]: Field): boolean => hasDates && (/\d/.test(key) || looksLikeBoundary(key));
+  const fields = Object.entries(value);
+  return [
+    ...(hasDates ? [{ path, value: Object.fromEntries(fields.filter(isDate)) }] : []),
+    ...fields
+      .filter((field) => !isDate(field))
+      .flatMap(([key, inner]) => splitIntoParts(inner, [...path, key])),
+  ];
 }
 
 function isSet(value: unknown): boolean {

@@ -21,9 +21,14 @@ export function parsedBy<T>(schema: Schema<T>): (text: string) => T {
 /** These say what to check, or against whose keys. To drop one would pass a check that was never made. */
 const SUBJECT_FLAGS = ["--file", "--servers", "--address", "--public-key"];
 
-/** Commander keeps the last of a flag's values without a word. A setting may be overridden so, but aloud. */
+/**
+ * Commander keeps the last of a flag's values without a word. A setting may be overridden so, but aloud. A flag whose
+ * default is a list gathers its values.
+ */
 export function guardRepeatedFlags(command: Command): void {
-  for (const option of command.options.filter(({ required }) => required)) {
+  for (const option of command.options.filter(
+    ({ required, defaultValue }) => required && !Array.isArray(defaultValue),
+  )) {
     const flag = `--${option.name()}`;
     let earlier: string | undefined;
     command.on(`option:${option.name()}`, (value: string) => {

@@ -5,6 +5,7 @@ import { printable } from "../input/words.ts";
 type Label =
   | "time"
   | "url"
+  | "file"
   | "new"
   | "held"
   | "next"

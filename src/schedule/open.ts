@@ -107,13 +107,17 @@ export async function buildOpenTime(settings: ScheduleSettings, extra?: ClosureL
   };
 }
 
-/** Up to `count` open spans. If it is open at `from`, the first begins there. */
-export function comingSpans({ next }: OpenTime, from: Instant, count: number): Span[] {
+/**
+ * Up to `count` spans in which a gate passes: those of open time, each less the `runway` at its end. If it is open
+ * at `from`, the first begins there.
+ */
+export function comingSpans({ next }: OpenTime, from: Instant, count: number, runway: Duration = 0n): Span[] {
   const spans: Span[] = [];
-  while (spans.length < count) {
-    const opening = next(spans.at(-1)?.close ?? from);
+  for (let at = from; spans.length < count && at < END_OF_TIME; ) {
+    const opening = next(at, runway);
     if (opening.kind === "never") break;
-    spans.push({ open: opening.open, close: opening.close });
+    at = opening.close;
+    spans.push({ open: opening.open, close: at < END_OF_TIME ? at - runway : at });
   }
   return spans;
 }

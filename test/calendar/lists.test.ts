@@ -66,6 +66,7 @@ it.each([
   '{"2027-03-01": "move"}',
   "holidays:\n  2027-03-01: move",
   "- 2027-03-01: move",
+  "remarks: ours\n2027-03-01: move",
   "2027-03-01:\n  date: 2027-03-01\n  name: move",
 ])("finds the one day off in %j", async (text) => {
   for (const isFetched of [false, true]) {
@@ -135,7 +136,11 @@ it.each([
   ["- { date: 2027-03-01, name: { en: move } }", "it[0].name: got an object. Write text."],
   ["2027-03-01: false", `it["2027-03-01"]: got false. Write the day's name.`],
   ["2027-03-01: 2027-03-05", "For a range, write a list with from and to."],
-  ["2027-03-01: a\ntimezone: b", 'got "timezone"'],
+  ["2027-03-01: a\ntimezone: b", "is named as a time zone"],
+  ["2027-03-01: a\nDce 24: b", 'got "Dce 24"'],
+  ["2027-03-01: a\nnext: /page/2", "only one page"],
+  ["```yaml\n- 2027-03-01\n```", "starts with ```"],
+  ['// days\n["2027-03-01"]', "comments must start with #"],
   ['{"2027-03-01": "a", "2027-03-01": "b"}', "is given twice"],
   ["a: [2027-03-01]\nb: { c: [Dec 24] }", 'has 2 lists of entries, "a" and "b.c"'],
   ["a: [2027-03-01]\nb: { 2027-03-02: x }", "has 2 lists of entries"],

@@ -71,7 +71,7 @@ it.each([
 });
 
 describe("a file", () => {
-  const readFile = (content) => readCalendarFile(scratchFile(content), { name: "it", zone: UTC });
+  const readFile = async (content) => (await readCalendarFile(scratchFile(content), "it")).applyIn(UTC);
 
   it("may have 8 MiB, and no more", async () => {
     const padded = (size) => "- 2027-03-01\n#".padEnd(size, "x");

@@ -84,8 +84,8 @@ jobs:
       Tue 2027-03-30 09:00:00 +02:00 to Tue 2027-03-30 12:00:00 +02:00  3h
       Tue 2027-03-30 14:00:00 +02:00 to Tue 2027-03-30 16:00:00 +02:00  2h
       Wed 2027-03-31 09:00:00 +02:00 to Wed 2027-03-31 12:00:00 +02:00  3h
-      not taken into account: in deploy, except_file "policy/freezes.yml", which may close more
-      not taken into account: in deploy, runway "30m", which ends each span that much sooner
+      not taken into account: in deploy, except_file "policy/freezes.yml", which may close more. Pass it with --except-file
+      not taken into account: in deploy, runway "30m", which ends each span that much sooner. Pass it with --runway
       not taken into account: in test, ((params)), which may hold except_file or runway
 
     nightly (UTC)
@@ -205,6 +205,7 @@ it("marks exactly the days of the times that it lists", async () => {
         timer: { puts: [] },
         source,
         hidden: [],
+        closures: [],
         start: async () => fromMillis(Date.parse(FROM)),
       };
       const { times } = (await TIMES.show(subject, 70)).json;

@@ -80,8 +80,8 @@ function findWindows(
 async function show(subject: Subject, count: number): Promise<Section> {
   const settings = subject.source.schedule;
   const { zone } = settings;
-  const timetable = await buildTimetable(settings);
-  const closed = await buildClosedTime(settings);
+  const timetable = await buildTimetable(settings, subject.closures);
+  const closed = await buildClosedTime(settings, subject.closures);
   const from = await subject.start();
   const today = dayInZone(zone, from);
   const months = monthsFrom(today, count);
@@ -92,7 +92,9 @@ async function show(subject: Subject, count: number): Promise<Section> {
   const closures = closed.between(startOfDay(firstDay, zone), end);
 
   const windows =
-    settings.duration === undefined ? undefined : findWindows(await buildOpenTime(settings), from, end);
+    settings.duration === undefined
+      ? undefined
+      : findWindows(await buildOpenTime(settings, subject.closures), from, end);
 
   const used = new Set<string>();
   const grid = drawMonths(months, (day) => {

@@ -9,7 +9,9 @@ import type { Timer } from "../../pipeline/timers.ts";
 import { parseSource, SOURCE_KEYS, type Source } from "../../resource/source.ts";
 import type { Instant } from "../../time/instant.ts";
 import { trustOf } from "../../trust/trust.ts";
-import type { Section, View } from "./view.ts";
+import type { OutsideReader } from "./outside.ts";
+import { describeUnappliedParams, type PutFlags } from "./put-notes.ts";
+import { about, type Section, type View } from "./view.ts";
 
 export interface Forecast extends Section {
   readonly name: string;
@@ -23,11 +25,8 @@ export interface Horizon {
   /** Whether `startFor` asks the source's servers. */
   readonly measures: boolean;
   readonly startFor: (source: Source) => Promise<Instant>;
-}
-
-/** A message about a timer. A bare source is named "source", as many messages start. */
-export function about(name: string, message: string): string {
-  return name === "source" && /^source[ :]/.test(message) ? message : `${name}: ${message}`;
+  readonly readOutside: OutsideReader;
+  readonly flags: PutFlags;
 }
 
 /** No check ever sees the keys that stand beside `source`. */
@@ -43,11 +42,13 @@ function misplacedKeyHints({ otherKeys }: Timer): string[] {
 
 export async function forecastTimer(
   timer: Timer,
-  { view, count, isAlone, measures, startFor }: Horizon,
+  { view, count, isAlone, measures, startFor, readOutside, flags }: Horizon,
 ): Promise<Forecast> {
   const { name } = timer;
   const misplaced = misplacedKeyHints(timer);
-  const variables = variablesBehind(timer, view.keys(timer.source));
+  // A URL is mostly a secret, so the rest is shown without a URL that a variable hides.
+  const keys = view.keys(timer.source).filter((key) => key !== "except_url");
+  const variables = variablesBehind(timer, keys);
   if (variables.length > 0) {
     const notes = [`cannot know its ${view.noun}: they depend on ${listVariables(variables)}`];
     const advice = renderAdvice(variables);
@@ -62,16 +63,32 @@ export async function forecastTimer(
       `${name}: a variable hides its servers, so the time comes from the default list. --from needs none.`,
     );
   const parsed = parseSource(visible);
-  const source = view.isForGates ? { ...parsed, schedule: parsed.gateSchedule } : parsed;
+  const schedule = view.isForGates ? parsed.gateSchedule : parsed.schedule;
+  const hasExceptUrl = schedule.hasExceptUrl || hidden.includes("except_url");
+  const source = { ...parsed, schedule: { ...schedule, hasExceptUrl } };
   // A fault in the source's own list should show now, and not at the first check.
   const listWarnings =
     source.clock.list && !measures ? trustOf(source.clock, source.quorumName).warnings : [];
   for (const warning of [...source.warnings, ...listWarnings]) log("warning", about(name, warning));
-  const section = await view.show({ timer, source, hidden, isAlone, start: () => startFor(source) }, count);
+  const subject = {
+    timer,
+    source,
+    hidden,
+    isAlone,
+    runway: flags.runway ?? 0n,
+    start: () => startFor(source),
+  };
+  const { closures, notes } = await readOutside(subject);
+  const section = await view.show({ ...subject, closures }, count);
   return {
     ...section,
     name,
     title: `${name} (${source.schedule.zone.name})`,
+    notes: [
+      ...section.notes,
+      ...notes,
+      ...describeUnappliedParams(timer.puts, flags, view.isForGates === true),
+    ],
     hints: [...misplaced, ...section.hints],
   };
 }

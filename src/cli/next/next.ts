@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { advance, type Reading } from "../../clock/reading.ts";
+import { advance, type Reading, readHost } from "../../clock/reading.ts";
 import { MIB, readFile, readStdin } from "../../input/document.ts";
 import { Failure } from "../../input/failure.ts";
 import { count as countSchema, parsedText } from "../../input/schema.ts";
@@ -8,19 +8,23 @@ import { log, warnOf } from "../../output/log.ts";
 import { EXIT, print, printJson } from "../../output/result.ts";
 import { findTimers } from "../../pipeline/timers.ts";
 import { freshTime, logTime } from "../../resource/fresh-time.ts";
+import { GATE_FIELDS } from "../../resource/gate/params.ts";
 import type { Source } from "../../resource/source.ts";
 import { parseTypedTime } from "../../resource/version.ts";
+import { THIS_WORKER } from "../../resource/worker.ts";
 import { UTC } from "../../time/calendar.ts";
 import { DATE_FIX } from "../../time/date.ts";
 import { tick } from "../../time/host.ts";
-import type { Instant } from "../../time/instant.ts";
 import { jsonOption, parsedBy } from "../options.ts";
 import { CALENDAR } from "./calendar.ts";
-import { about, type Forecast, forecastTimer, type Horizon } from "./forecast.ts";
+import { type Forecast, forecastTimer, type Horizon } from "./forecast.ts";
+import { buildOutsideReader, type Clock } from "./outside.ts";
+import type { PutFlags } from "./put-notes.ts";
 import { TIMES } from "./times.ts";
+import { about } from "./view.ts";
 import { WINDOWS } from "./windows.ts";
 
-interface Flags {
+interface Flags extends PutFlags {
   readonly resource?: string;
   readonly from?: string;
   readonly count?: number;
@@ -33,8 +37,8 @@ const MAX_COUNT = 10_000;
 const MAX_MONTHS = 120;
 const MAX_PIPELINE_BYTES = 16 * MIB;
 
-/** Gives the time to start from. Timers with the same trust settings share one measurement. */
-function startingPoint(from: string | undefined): (source: Source) => Promise<Instant> {
+/** Gives the verified time. Timers with the same trust settings share one measurement. */
+function sharedClock(): Clock {
   const measured = new Map<string, Promise<Reading>>();
   const measure = async (source: Source): Promise<Reading> => {
     const time = await freshTime(source);
@@ -42,12 +46,11 @@ function startingPoint(from: string | undefined): (source: Source) => Promise<In
     return time;
   };
   return async (source) => {
-    if (from !== undefined) return parseTypedTime(from, source.schedule.zone);
     const { list, quorum, maxRadius, timeout } = source.clock;
     const key = [source.fallback, quorum, maxRadius, timeout, list?.text].join(" ");
     const time = measured.get(key) ?? measure(source);
     measured.set(key, time);
-    return advance(await time, tick()).estimate;
+    return advance(await time, tick());
   };
 }
 
@@ -67,16 +70,24 @@ async function next(path: string, flags: Flags, command: Command): Promise<void>
   const count = flags.count ?? view.defaultCount;
   if (flags.calendar && count > MAX_MONTHS)
     command.error(`error: with --calendar, --count is a number of months. Write at most ${MAX_MONTHS}.`);
+  if (flags.runway !== undefined && !flags.windows)
+    command.error("error: --runway shortens the spans of --windows. Add --windows, or drop --runway.");
   const document =
     path === "-" ? readStdin(MAX_PIPELINE_BYTES) : readFile(path, quote(path), MAX_PIPELINE_BYTES);
   const { timers, warnings } = findTimers(document, flags.resource);
   warnOf(warnings);
+  const { from, exceptFile = [] } = flags;
+  // --from may name any year, so the host's own clock then dates the certificates of `except_url`.
+  const clock: Clock = from === undefined ? sharedClock() : async () => readHost(THIS_WORKER.now());
   const horizon: Horizon = {
     view,
     count,
     isAlone: timers.length === 1,
-    measures: flags.from === undefined,
-    startFor: startingPoint(flags.from),
+    measures: from === undefined,
+    startFor: async (source) =>
+      from === undefined ? (await clock(source)).estimate : parseTypedTime(from, source.schedule.zone),
+    readOutside: await buildOutsideReader(exceptFile, clock),
+    flags,
   };
   const forecasts: Forecast[] = [];
   for (const timer of timers) {
@@ -85,7 +96,7 @@ async function next(path: string, flags: Flags, command: Command): Promise<void>
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
       if (error.code === "no-quorum")
-        throw new Failure(`${error.message}\n  - With --from TIME, next needs no network.`);
+        throw new Failure(`${error.message}\n  - With --from TIME, next needs no Roughtime server.`);
       // One bad source does not hide the others.
       log("error", about(timer.name, error.message));
       process.exitCode = EXIT.failed;
@@ -113,7 +124,7 @@ export function addNext(program: Command): void {
     .option("--resource <name>", "show this resource alone, whatever its type")
     .option(
       "--from <time>",
-      "start from this time, and use no network (default: the verified time)",
+      "start from this time, and ask no Roughtime server (default: the verified time)",
       parsedBy(time),
     )
     .option(
@@ -123,6 +134,19 @@ export function addNext(program: Command): void {
     )
     .option("--calendar", "draw the coming months, with the days that fire and the days that are closed")
     .addOption(new Option("--windows", "list the spans in which a gate is open").conflicts("calendar"))
+    .addOption(
+      new Option(
+        "--except-file <file>",
+        "close the time in this calendar too, for every timer; may be repeated",
+      )
+        .argParser((file, earlier: string[]) => [...earlier, file])
+        .default([], "none"),
+    )
+    .option(
+      "--runway <length>",
+      "with --windows, end each span this much sooner, as a gate's runway does",
+      parsedBy(GATE_FIELDS.runway()),
+    )
     .addOption(jsonOption())
     .action(next);
 }

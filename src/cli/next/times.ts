@@ -96,7 +96,7 @@ export async function timingHints(
 
 async function show(subject: Subject, count: number): Promise<Section> {
   const { zone } = subject.source.schedule;
-  const timetable = await buildTimetable(subject.source.schedule);
+  const timetable = await buildTimetable(subject.source.schedule, subject.closures);
   const from = await subject.start();
   const times = comingVersions(timetable.schedule, from, count);
   const rows = times.map((time) => [

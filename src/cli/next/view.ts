@@ -2,9 +2,10 @@
 import type { Zone } from "luxon";
 import type { Timer } from "../../pipeline/timers.ts";
 import type { Source } from "../../resource/source.ts";
+import type { ClosureList } from "../../schedule/closed/closures.ts";
 import type { Span } from "../../schedule/window.ts";
 import { type Day, dayInZone, dayOfWeek, WEEKDAY_NAMES } from "../../time/calendar.ts";
-import { END_OF_TIME, type Instant } from "../../time/instant.ts";
+import { type Duration, END_OF_TIME, type Instant } from "../../time/instant.ts";
 import { formatForPeople } from "../../time/rfc3339.ts";
 
 /** A timer whose variables hide nothing that the view shows. */
@@ -13,6 +14,10 @@ export interface Subject {
   readonly source: Source;
   /** The keys that are left out of `source`, because of a variable. */
   readonly hidden: readonly string[];
+  /** The closed time of its calendars, from `except_url` and `--except-file`. */
+  readonly closures: ClosureList;
+  /** From `--runway`. */
+  readonly runway: Duration;
   /** Whether it is the only timer that is shown. */
   readonly isAlone: boolean;
   /** It may ask servers, so a view first refuses what it can. */
@@ -37,6 +42,14 @@ export interface View {
   readonly defaultCount: number;
   readonly emptyJson: object;
   readonly show: (subject: Subject, count: number) => Promise<Section>;
+}
+
+/** Starts each note on something that could change what is shown. */
+export const LEFT_OUT = "not taken into account";
+
+/** A message about a timer. A bare source is named "source", as many messages start. */
+export function about(name: string, message: string): string {
+  return name === "source" && /^source[ :]/.test(message) ? message : `${name}: ${message}`;
 }
 
 export function shortWeekday(day: Day): string {

@@ -7,5 +7,5 @@ import { findBuildFile } from "../build-file.ts";
 
 export async function readExceptFile(pattern: string, folder: string, zone: Zone): Promise<AppliedCalendar> {
   const { path, shown } = await findBuildFile("params.except_file", pattern, folder);
-  return readCalendarFile(path, { name: quote(shown), zone });
+  return (await readCalendarFile(path, quote(shown))).applyIn(zone);
 }
