@@ -1,4 +1,5 @@
 // Tells a calendar's form by its content, and loads the reader of that form alone.
+import { isUtf8 } from "node:buffer";
 import { decodeLoosely, tooLarge } from "../input/document.ts";
 import { type Calendar, MAX_CALENDAR_BYTES, notCalendar, type Origin } from "./calendar.ts";
 
@@ -33,10 +34,17 @@ function tellForm(text: string, origin: Origin): Form {
   return YAML_KEY.test(first) && goesOnAsYaml ? "yaml" : "csv";
 }
 
+/** iCalendar breaks long lines after 75 bytes, and some programs do so inside a letter (RFC 5545 §3.1). */
+function mendFoldedLetters(bytes: Buffer): Buffer {
+  if (isUtf8(bytes)) return bytes;
+  const mended = Buffer.from(bytes.toString("latin1").replace(/\r?\n[ \t](?=[\x80-\xbf])/g, ""), "latin1");
+  return isUtf8(mended) ? mended : bytes;
+}
+
 /** Refuses what is not a calendar, and a calendar of which a part would be lost or guessed at. */
 export async function readCalendar(bytes: Buffer, origin: Origin): Promise<Calendar> {
   if (bytes.length > MAX_CALENDAR_BYTES) throw tooLarge(origin.name, MAX_CALENDAR_BYTES);
-  const { text } = decodeLoosely(origin.name, bytes);
+  const { text } = decodeLoosely(origin.name, mendFoldedLetters(bytes));
   switch (tellForm(text, origin)) {
     case "ical":
       return (await import("./ical/ical-form.ts")).readIcalForm(text, origin);

@@ -200,6 +200,11 @@ it("reads folded lines, escapes, alarms, and several calendars in one file", asy
   expect(calendar.reasons()).toEqual(["a, b c", "an event without a title"]);
 });
 
+it("reads a title that is folded in the middle of a letter", async () => {
+  const bytes = Buffer.from(ics(event("DTSTART:20270301 | SUMMARY:Z\xc3 |  \xa4hlung")), "latin1");
+  expect((await read(bytes, { match: ["zählung"] })).reasons()).toEqual(["Zählung"]);
+});
+
 it("takes a calendar without events for no freeze, and counts what closes nothing", async () => {
   expect((await read(ics(), { isFetched: true })).describe().summary).toBe("read 0 entries from it");
   const parts = [
@@ -230,6 +235,7 @@ it.each([
   ["DTSTART:20270301 | RRULE:FREQ=FORTNIGHTLY", "is not valid"],
   ["DTSTART:20270301 | RRULE:FREQ=WEEKLY;BYDAY=FRI", "is not valid"],
   ["DTSTART:20270301 | RRULE:FREQ=DAILY;BYMONTH=2;BYMONTHDAY=30", "gives no date"],
+  ["DTSTART:20270301T000000Z | RRULE:FREQ=HOURLY;BYMINUTE=0,30", "too dense to search"],
   ["DTSTART:20270301T000000Z | RRULE:FREQ=SECONDLY", "too dense to search"],
   ["DTSTART:20270301T000000Z | RRULE:FREQ=MINUTELY;INTERVAL=59", "too dense to search"],
   ["DTSTART:20270301T000000Z | RRULE:FREQ=SECONDLY;COUNT=99999999", "too dense to search"],

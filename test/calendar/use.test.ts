@@ -1,8 +1,11 @@
 // What holds for every form: `match`, the log and the limits.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { readCalendarFile } from "../../src/calendar/calendar-file.ts";
 import { UTC } from "../../src/time/calendar.ts";
 import { scratchFile } from "../support/cleanup.ts";
+import { ROOT } from "../support/data.ts";
 import { event, ics, read, refusal } from "./support.ts";
 
 const TITLES = { "2027-03-01": "Code FREEZE", "2027-03-02": "Code freze", "2027-03-03": "Stabilité" };
@@ -68,6 +71,16 @@ it.each([
   ],
 ])("says when the last entry of %j ends", async (text, end) => {
   expect((await read(text)).describe().summary).toBe(`read 1 entry from it; ${end}`);
+});
+
+it("each of the manual's example calendars closes Christmas Eve, and not the day before", async () => {
+  const page = readFileSync(join(ROOT, "docs/calendars.md"), "utf8");
+  const examples = [...page.matchAll(/^```(?:yml|json|csv|text|ics)\n(.*?)^```/gms)].map(([, text]) => text);
+  expect(examples).toHaveLength(6);
+  for (const text of examples) {
+    const starts = (await read(text)).starts();
+    expect(starts.filter((day) => day.startsWith("2027-12"))).toEqual(["2027-12-24"]);
+  }
 });
 
 describe("a file", () => {

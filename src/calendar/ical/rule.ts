@@ -7,7 +7,7 @@ import { buildRecurrence, LAST_SECOND } from "./recurrence.ts";
 
 const KNOWN_PART =
   /^(?:FREQ=|WKST=|UNTIL=|(?:INTERVAL|COUNT)=0*[1-9]\d*$|BY(?:SECOND|MINUTE|HOUR|DAY)=|BY(?:MONTHDAY|YEARDAY|WEEKNO|MONTH|SETPOS)=(?:[+-]?0*[1-9]\d*(?:,|$))+$)/;
-const WITHIN_DAY = /FREQ=(HOURLY|MINUTELY|SECONDLY)|BY(HOUR|MINUTE|SECOND)=/;
+const WITHIN_HOUR = /FREQ=(MINUTELY|SECONDLY)|BY(MINUTE|SECOND)=\d+,/;
 
 /** A search for open time steps over each start, so a rule may be dense only if it is also short. */
 const MAX_STARTS_A_DAY = 24;
@@ -70,6 +70,6 @@ export function readRule(
   } else if (buildRecurrence(rule).after(start) === undefined) {
     throw new Failure(`The rule ${quote(text)} gives no date. Correct it.`);
   }
-  if (WITHIN_DAY.test(text)) refuseDense(rule);
+  if (WITHIN_HOUR.test(text)) refuseDense(rule);
   return rule;
 }
