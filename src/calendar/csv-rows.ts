@@ -11,6 +11,7 @@ export interface Row {
   readonly cells: readonly string[];
 }
 
+const LONG_LINE = /^.{65536}/m;
 const DELIMITERS = ["\t", ";", ","];
 /** How many rows tell the delimiter, and may stand above the first entry. */
 export const FIRST_ROWS = 20;
@@ -50,6 +51,7 @@ function refuseRowAsComment(text: string, delimiter: string, name: string): void
 
 /** The rows that are neither blank nor comments. It stops soon after the limit on entries. */
 export function readRows(text: string, origin: Origin): Row[] {
+  if (LONG_LINE.test(text)) throw notCalendar(origin, "is text with a line too long for a row of a table");
   const delimiter = findDelimiter(text);
   refuseRowAsComment(text, delimiter, origin.name);
   const openQuote = notCalendar(origin, "has a quote that is never closed, or is cut short");

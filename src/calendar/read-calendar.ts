@@ -14,13 +14,15 @@ const WRONG_STARTS: readonly (readonly [RegExp, string])[] = [
 
 /** All the ways in which YAML can begin a list, or an empty document, and JSON an object. */
 const YAML_START = /^\s*(?:[[{%&!]|(?:-|---|\.\.\.)(?:\s|$)|(?:~|null)\s*(?:#|$))/i;
+const TELLING_LENGTH = 1000;
 const YAML_KEY = /^\s*(?:"[^"]*"|[^,;\t"]+?|[\w .]+, \d{4}) *:(?:\s|$)/;
 
-/** The first two lines that are neither blank nor comments. Lines end where they do in YAML. */
+/** The starts of the first two lines that are neither blank nor comments. Lines end where they do in YAML. */
 function firstLines(text: string): string[] {
   const lines: string[] = [];
   for (const [line] of text.matchAll(/[^\r\n\u0085]+/g))
-    if (/^\s*[^\s#]/.test(line) && lines.push(line) === 2) break;
+    if (/^\s*[^\s#]/.test(line) && lines.push(line.replace(/ {2,}/g, " ").slice(0, TELLING_LENGTH)) === 2)
+      break;
   return lines;
 }
 

@@ -41,8 +41,9 @@ function holdsEntries({ value }: Part): boolean {
 }
 
 /** Goes down through objects, as far as lists, maps of dates and plain values. */
-function splitIntoParts(value: unknown, path: readonly string[] = []): Part[] {
+function splitIntoParts(value: unknown, name: string, path: readonly string[] = []): Part[] {
   if (!isMapping(value) || Object.keys(value).length === 0) return [{ path, value }];
+  refuseTooMany(name, Object.keys(value).length);
   // Among dates, a key with a digit in it may be a misspelt one.
   const hasDates = isDateMap(value);
   const isDate = ([key]: Field): boolean => hasDates && (/\d/.test(key) || looksLikeBoundary(key));
@@ -51,7 +52,7 @@ function splitIntoParts(value: unknown, path: readonly string[] = []): Part[] {
     ...(hasDates ? [{ path, value: Object.fromEntries(fields.filter(isDate)) }] : []),
     ...fields
       .filter((field) => !isDate(field))
-      .flatMap(([key, inner]) => splitIntoParts(inner, [...path, key])),
+      .flatMap(([key, inner]) => splitIntoParts(inner, name, [...path, key])),
   ];
 }
 
@@ -127,7 +128,7 @@ export function readYamlForm(text: string, origin: Origin): Calendar {
   if (root === null && isFetched) throw notCalendar(origin, "is empty");
   if (root === null) return EMPTY_CALENDAR;
 
-  const parts = splitIntoParts(root);
+  const parts = splitIntoParts(root, name);
   // A file's own list is read whatever it holds, so that a mistake in it is named.
   const list = Array.isArray(root) && !isFetched ? { path: [], value: root } : findEntries(parts, origin);
   const ignored = new Set<string>();

@@ -37,6 +37,10 @@ it("reads the times, weekdays and open ends of except", async () => {
   );
 });
 
+it.each([" ", "a b ", "x,", "\t"])("refuses a huge line of %j without working through it", async (piece) => {
+  expect(await refusal(`a${piece.repeat(1_000_000)}b`)).toContain("a line too long for a row");
+});
+
 it("names the title and the columns that it ignores", async () => {
   expect((await read("Our days\ndate,owner,\n2027-03-01,Ops,x")).describe().summary).toMatch(
     /; ignored the title "Our days" and the fields "owner" and "column 3"$/,

@@ -75,7 +75,9 @@ it.each([
 
 it("each of the manual's example calendars closes Christmas Eve, and not the day before", async () => {
   const page = readFileSync(join(ROOT, "docs/calendars.md"), "utf8");
-  const examples = [...page.matchAll(/^```(?:yaml|json|csv|text|ics) \S+\n(.*?)^```/gms)].map(([, text]) => text);
+  const examples = [...page.matchAll(/^```(?:yaml|json|csv|text|ics) \S+\n(.*?)^```/gms)].map(
+    ([, text]) => text,
+  );
   expect(examples).not.toHaveLength(0);
   for (const text of examples) {
     const starts = (await read(text)).starts();
