@@ -112,6 +112,13 @@ function reportMinAge(outcomes: readonly Outcome[]): void {
     `\nThe same builds, with min_age: ${onTime} tasks began within ${TASK_LIMIT} s of the wanted time`,
   );
   show("the first task begins", tasks);
+  for (const { timer, slot, build = Number.NaN, task = Infinity } of outcomes) {
+    const late = task - slot - MIN_AGE;
+    if (late > TASK_LIMIT)
+      console.log(
+        `  ${timer.name} was ${late.toFixed(1)} s late, in a build that started ${build - slot} s after its slot`,
+      );
+  }
   judgeNoneLost(outcomes);
   judge("no task is early", Math.min(...tasks) >= 0);
   judge(`nineteen tasks in twenty begin within ${TASK_LIMIT} s`, onTime * 20 >= outcomes.length * 19);
@@ -133,6 +140,19 @@ const FIRST_TASK = {
   },
 };
 
+/** Runs the task once beforehand, so that the worker has its image, as for any job that has run before. */
+const IMAGE_FETCHER: Timer = {
+  name: "image",
+  source: { interval: "24h" },
+  plan: [{ get: "image", trigger: true }, FIRST_TASK],
+  slots: [],
+};
+
+const earlyTimers = movingTimers("early", {}, (name) => [
+  { get: name, trigger: true, params: { min_age: `${MIN_AGE}s` } },
+  FIRST_TASK,
+]);
+
 export const PARTS: Readonly<Record<string, Part>> = {
   punctual: {
     timers: movingTimers("punctual", { punctual: true }, (name) => [{ get: name, trigger: true }]),
@@ -140,10 +160,7 @@ export const PARTS: Readonly<Record<string, Part>> = {
     report: reportPunctual,
   },
   "min-age": {
-    timers: movingTimers("early", {}, (name) => [
-      { get: name, trigger: true, params: { min_age: `${MIN_AGE}s` } },
-      FIRST_TASK,
-    ]),
+    timers: (first, count) => [IMAGE_FETCHER, ...earlyTimers(first, count)],
     coolDown: MIN_AGE + 20,
     report: reportMinAge,
   },
