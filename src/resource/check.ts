@@ -91,6 +91,7 @@ export async function check(
 ): Promise<Version["fields"][]> {
   const { zone } = source.schedule;
   const { log } = worker;
+  for (const text of source.warnings) log("warning", text);
   const planner = await plannerFor(source, previous?.instant, worker, files);
   const { reading, decision } = await watch(source, watcherFor(source, planner, worker, files));
   const timetable = planner.settle();

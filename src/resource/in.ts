@@ -4,6 +4,7 @@ import { advance, isVerified } from "../clock/reading.ts";
 import { unwritable } from "../input/document.ts";
 import { Failure } from "../input/failure.ts";
 import { type Fields, flag, mapping } from "../input/schema.ts";
+import { warnOf } from "../output/log.ts";
 import { tick } from "../time/host.ts";
 import { floorDiv, SECOND } from "../time/instant.ts";
 import { formatStockTimestamp } from "../time/rfc3339.ts";
@@ -54,6 +55,7 @@ function writeFiles(folder: string, files: Iterable<readonly [string, string]>):
 export async function get(request: Request, folder: string): Promise<Response> {
   const { raw, source, version: wanted, params } = request;
   guardGet(request, Object.keys(GET_PARAMS));
+  warnOf(source.warnings);
   const { formats: patterns, proof, min_age: minAge } = parseParams(GET_PARAMS, params);
   const formats = patterns ? (await import("./formats.ts")).parseFormats(patterns, OWN_FILES) : [];
   const version = wanted ?? (await currentVersion(source));

@@ -1,6 +1,7 @@
 import * as z from "zod/mini";
 import { advance, formatOffset, hostSkew, isVerified, uncertaintyOf } from "../clock/reading.ts";
 import type { Fields } from "../input/schema.ts";
+import { warnOf } from "../output/log.ts";
 import { formatDuration } from "../time/duration.ts";
 import { hostNow, tick } from "../time/host.ts";
 import { freshTime, logTime } from "./fresh-time.ts";
@@ -27,6 +28,7 @@ async function passAtOnce(source: Source): Promise<Passage> {
 export async function put(request: Request, folder: string): Promise<Response> {
   const { source, params } = request;
   guardPut(request, Object.keys(PUT_PARAMS));
+  warnOf(source.warnings);
   const { stamp, ...gateParams } = parseParams(PUT_PARAMS, params);
   const isGated = gateParams.gate !== undefined;
   // The file is hashed first, so that the version's time is one at which it existed whole.

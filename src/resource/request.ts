@@ -39,7 +39,6 @@ export function parseRequest(document: Document): Request {
   } = parseFields(REQUEST_FIELDS, raw, "");
   const source = parseSource(typedSource);
   const version = parseVersion(fields, source.schedule.zone);
-  warnOf(source.warnings);
   if (fields.time === undefined && Object.keys(fields).length > 0)
     warnOf(["the version has no time key, so it counts as no version."]);
   return { raw, source, version, params };

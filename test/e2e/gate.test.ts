@@ -326,6 +326,16 @@ describe("a mistake never opens the gate", () => {
     const request = { source: open, version: { time: "2041-01-01T00:00:00Z" }, params };
     expectRefusal(await run("in", request, { args: [scratchFolder()] }), message);
   });
+
+  it.each([
+    ["out", { excpet: "2041-06-03" }, { gate: "fail" }],
+    ["in", { min_age: "1h" }, {}],
+  ])("%s does not call a key of source ignored when it refuses that key", async (name, stray, params) => {
+    const request = { source: { ...open, ...stray }, version: { time: "2041-01-01T00:00:00Z" }, params };
+    const outcome = await run(name, request, { args: [scratchFolder()] });
+    expectRefusal(outcome, Object.keys(stray)[0]);
+    expect(outcome.stderr).not.toContain("ignored");
+  });
 });
 
 describe("what is no mistake", () => {
@@ -334,6 +344,14 @@ describe("what is no mistake", () => {
     const { stderr } = await step("out", { source: closed, params });
     expect(stderr.match(/which is ignored/g)).toHaveLength(3);
   });
+
+  it.each(["check", "in", "out"])(
+    "an unknown key of source gets one warning from %s, without a gate",
+    async (name) => {
+      const { stderr } = await step(name, { source: { ...open, excpet: "2041-06-03" } });
+      expect(stderr.match(/"excpet", which is ignored/g)).toHaveLength(1);
+    },
+  );
 
   it("a format may be named gate", async () => {
     const request = { version: { time: "2041-01-01T00:00:00Z" }, params: { formats: { gate: "%Y" } } };
