@@ -51,3 +51,12 @@ export const gateMistakes = () =>
 export async function lostVersion() {
   return (await stage({ env: { BUILD_ID: "1" } })).get(HOURS, {});
 }
+
+export async function secondCheck() {
+  const source = { interval: "5m", align: true, ...BERLIN };
+  const { check } = await stage();
+  await check(source);
+  return check(source, "2027-01-04T08:40:00+01:00");
+}
+
+export const sleeping = () => check({ cron: "42 8 * * *", punctual: true, ...BERLIN });
