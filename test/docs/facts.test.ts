@@ -21,8 +21,18 @@ it("the reference has an example of every key and param", () => {
   expect(KEYS.filter((key) => !shown.includes(key))).toEqual([]);
 });
 
-it("the manual has every built-in server", () => {
-  expect(builtIn.servers.filter(({ name }) => !read("docs/trust.md").includes(`| ${name} |`))).toEqual([]);
+it.each(builtIn.servers)("the manual lists $name, with its ports", ({ name, addresses }) => {
+  const listPorts = (wanted) =>
+    addresses
+      .flatMap(({ protocol, address }) => (protocol === wanted ? address.split(":")[1] : []))
+      .join(", ");
+  const row = `| ${name} | ${listPorts("udp")} | ${listPorts("tcp")} |`.replace("  ", " ");
+  expect(read("docs/closed-networks.md")).toContain(row);
+  expect(read("docs/servers.md")).toContain(`| ${name} |`);
+});
+
+it("the README's pipeline is the file that its next command reads", () => {
+  expect(EXAMPLES.find(({ page }) => page === "README.md").text).toBe(read("examples/pipeline.yml"));
 });
 
 it("the notices and the manual credit the holiday data", () => {

@@ -42,8 +42,9 @@ const UNQUOTED = Object.keys(SCENES).filter((name) => !QUOTED.some(({ label }) =
 
 const outputs = new Map();
 function performOnce(block) {
-  if (!outputs.has(block)) outputs.set(block, perform(block));
-  return outputs.get(block);
+  const key = JSON.stringify([block.label || block.text, block.files]);
+  if (!outputs.has(key)) outputs.set(key, perform(block));
+  return outputs.get(key);
 }
 const SCENE_BLOCKS = UNQUOTED.map((label) => ({ label, files: {} }));
 

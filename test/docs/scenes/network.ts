@@ -4,8 +4,10 @@ import { decodeRequest } from "../../../src/roughtime/request.ts";
 import { WIRES } from "../../../src/roughtime/wire.ts";
 import { DAY, HOUR, MINUTE, SECOND } from "../../../src/time/instant.ts";
 import { proxyServer } from "../../support/calendar-server.ts";
+import { scratchFile } from "../../support/cleanup.ts";
 import { nameServer, usingDns } from "../../support/dns.ts";
 import { exchangeIn, MIDPOINT, rootSecretKey } from "../../support/packets.ts";
+import { cli, serve } from "../../support/run.ts";
 import { closedServer, server, silentServer, tcpServer, udpServer } from "../../support/servers.ts";
 import { honest, NAMES, stage } from "../stage.ts";
 
@@ -90,6 +92,24 @@ export async function fallback() {
 export async function fallbackRefused() {
   const servers = (now) => [...honest(1)(now), ...NAMES.slice(1).map(closedServer)];
   return (await stage({ servers, skew: HOUR })).check({ ...BRIEFLY, roughtime_fallback: "host" });
+}
+
+export async function wrongClockRemembered() {
+  let started;
+  const servers = (now) => {
+    started = honest(3)(now);
+    return started;
+  };
+  const { check } = await stage({ servers, skew: DAY });
+  const source = { ...BRIEFLY, roughtime_fallback: "host" };
+  await check(source);
+  for (const { close } of await Promise.all(started)) await close();
+  return check(source);
+}
+
+export async function ownServer() {
+  const { list } = await serve();
+  return (await cli("now", "--servers", scratchFile(list))).stdout;
 }
 
 export async function gateWithoutServers() {
