@@ -9,7 +9,12 @@ resources:
     source: { cron: 0 2 * * Mon-Fri, location: Europe/Berlin, except_holidays: DE-BE }
   - name: deploy-hours # office hours, but not over the year's end
     type: time
-    source: { start: 9am, stop: 4pm, days: Mon-Thu, location: Europe/Berlin, except: { from: Dec 20, to: Jan 2 } }
+    source:
+      start: 9am
+      stop: 4pm
+      days: Mon-Thu
+      location: Europe/Berlin
+      except: { from: Dec 20, to: Jan 2 }
 
 jobs:
   - name: build

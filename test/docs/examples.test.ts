@@ -1,16 +1,20 @@
 import { expect, it } from "vitest";
 import { parse } from "yaml";
+import builtIn from "../../assets/servers.json" with { type: "json" };
 import { parseFields } from "../../src/input/schema.ts";
 import { parseFormats } from "../../src/resource/formats.ts";
 import { GET_PARAMS } from "../../src/resource/in.ts";
 import { PUT_PARAMS } from "../../src/resource/out.ts";
 import { parseSource } from "../../src/resource/source.ts";
 import { buildTimetable } from "../../src/schedule/timetable.ts";
+import { inlineList } from "../../src/trust/settings.ts";
 import { trustOf } from "../../src/trust/trust.ts";
 import { authority } from "../support/certificates.ts";
 import { at } from "../support/time.ts";
 import { EXAMPLES, timerStepsIn, timersIn } from "./pages.ts";
 
+/** It is parsed, and never asked. */
+const BUILT_IN = inlineList("the built-in list", builtIn);
 const NEW_YEAR = at("2027-01-01T00:00:00Z");
 const COMPANY_CA = JSON.stringify((await authority()).pem);
 
@@ -27,7 +31,11 @@ it.for(EXAMPLES.map((block) => [block.place, block.text]))(
     for (const source of sourcesIn(text.replace("((company_ca))", COMPANY_CA))) {
       const { schedule: settings, clock, warnings } = parseSource(source);
       const { schedule, hints } = await buildTimetable(settings);
-      expect([...warnings, ...trustOf(clock, "quorum").warnings, ...hints(NEW_YEAR)]).toEqual([]);
+      expect([
+        ...warnings,
+        ...trustOf({ ...clock, list: clock.list ?? BUILT_IN }, "quorum").warnings,
+        ...hints(NEW_YEAR),
+      ]).toEqual([]);
       expect(schedule(undefined, NEW_YEAR)).toBeDefined();
     }
     for (const { put, params = {} } of timerStepsIn(text)) {

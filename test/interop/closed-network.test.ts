@@ -67,7 +67,9 @@ describe("tinyproxy", async () => {
 });
 
 it("the manual's nginx relay carries UDP and TCP", async () => {
-  const [, manual] = /```nginx\n([\s\S]*?)```/.exec(readFileSync(join(ROOT, "docs/closed-networks.md"), "utf8"));
+  const [, manual] = /```nginx\n([\s\S]*?)```/.exec(
+    readFileSync(join(ROOT, "docs/closed-networks.md"), "utf8"),
+  );
   const ports = [];
   for (const _ of manual.matchAll(/^ {2}server \{/gm)) ports.push(await freePort());
   const listens = [...new Set(manual.match(/(?<=listen )\d+/g))];

@@ -95,15 +95,13 @@ export async function fallbackRefused() {
 }
 
 export async function wrongClockRemembered() {
-  let started;
-  const servers = (now) => {
-    started = honest(3)(now);
-    return started;
-  };
+  let isUp = true;
+  const servers = (now) =>
+    NAMES.slice(0, 3).map((name) => udpServer(({ reply, send }) => isUp && send(reply), { name, now }));
   const { check } = await stage({ servers, skew: DAY });
   const source = { ...BRIEFLY, roughtime_fallback: "host" };
-  await check(source);
-  for (const { close } of await Promise.all(started)) await close();
+  await check({ ...source, roughtime_timeout: "20s" });
+  isUp = false;
   return check(source);
 }
 
