@@ -1,4 +1,4 @@
-// Calendars that cannot be read.
+// Calendars that cannot be read, and what the log says of those that can.
 import { calendarServer, reply } from "../../support/calendar-server.ts";
 import { authority, credentials } from "../../support/certificates.ts";
 import { closedServer } from "../../support/servers.ts";
@@ -22,4 +22,18 @@ export const calendarBadEntry = () => checkWith("- 01/10/2027\n");
 export async function calendarRefused() {
   const except_url = `https://${(await closedServer()).entry.address}/`;
   return (await stage()).put({ except_url }, { gate: "fail" });
+}
+
+export async function calendarMisspeltTitle() {
+  const { url, host } = await calendarServer(
+    "2027-06-04,code freze\n2027-06-05,launch freeze\n2027-06-09,party\n",
+  );
+  const { check } = await stage({ time: "2027-06-04T06:05:00Z" });
+  return (await check({ ...HOURLY, except_url: { url, match: "freeze" } })).replaceAll(host, "example.com");
+}
+
+export async function calendarIgnoredField() {
+  const files = { "policy/freezes.yml": "- 2027-03-01\n- { date: 2027-12-24, owner: Operations }\n" };
+  const { put } = await stage({ files });
+  return put({ location: "Europe/Berlin" }, { gate: "fail", except_file: "policy/freezes.yml" });
 }
