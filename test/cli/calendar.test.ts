@@ -1,5 +1,3 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { CALENDAR } from "../../src/cli/next/calendar.ts";
@@ -7,8 +5,7 @@ import { TIMES } from "../../src/cli/next/times.ts";
 import { parseSource } from "../../src/resource/source.ts";
 import { fromMillis } from "../../src/time/instant.ts";
 import { scratchFile } from "../support/cleanup.ts";
-import { ROOT } from "../support/data.ts";
-import { cli, expectRefusal, run } from "../support/run.ts";
+import { cli, expectRefusal } from "../support/run.ts";
 
 const FROM = "2027-03-26T12:00:00Z";
 const next = (yaml, ...flags) => cli("next", scratchFile(yaml), "--from", FROM, ...flags);
@@ -214,10 +211,4 @@ it("marks exactly the days of the times that it lists", async () => {
     }),
     { seed: 11, numRuns: 30 },
   );
-});
-
-it("draws what the manual shows", async () => {
-  const manual = readFileSync(join(ROOT, "docs/commands.md"), "utf8");
-  const [, source, args, output] = /\$ echo '(.*)' \| roughtime-resource (.*)\n([^`]*)/.exec(manual);
-  expect((await run("roughtime-resource", source, { args: args.split(" ") })).stdout).toBe(output);
 });

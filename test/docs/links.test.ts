@@ -20,7 +20,7 @@ const listLinks = (page) =>
     anchor,
   }));
 
-const DOCUMENTS = [...PAGES, "CHANGELOG.md"].filter((page) => existsSync(join(ROOT, page)));
+const DOCUMENTS = [...PAGES, "CHANGELOG.md"];
 
 it.each(DOCUMENTS)("every link in %s leads to a file, and to a heading in it", (page) => {
   const broken = listLinks(page).filter(

@@ -11,7 +11,8 @@ import { cli, serve } from "../../support/run.ts";
 import { closedServer, server, silentServer, tcpServer, udpServer } from "../../support/servers.ts";
 import { honest, NAMES, stage } from "../stage.ts";
 
-const BRIEFLY = { interval: "1h", roughtime_timeout: "2s" };
+/** Long enough for a retry, which is the first request to go over TCP or through a proxy. */
+const BRIEFLY = { interval: "1h", roughtime_timeout: "5s" };
 
 /** It has the name and the protocols of a built-in server, and never answers. */
 async function blockedLike({ name, addresses }) {
@@ -32,7 +33,7 @@ const named = () => ["time1.example.test", "time2.example.test", "time3.example.
 
 export async function firewall() {
   const { check } = await stage({ servers: blocked });
-  return check({ ...BRIEFLY, roughtime_timeout: "4s" });
+  return check(BRIEFLY);
 }
 
 export async function outage() {
@@ -122,5 +123,5 @@ export async function now() {
 }
 
 export async function nowBlocked() {
-  return (await stage({ servers: blocked })).shell("roughtime-resource now --timeout 4s");
+  return (await stage({ servers: blocked })).shell("roughtime-resource now --timeout 5s");
 }
