@@ -1,5 +1,6 @@
-// The worked examples in the prose of schedules.md, holidays.md and editing.md.
+// The worked examples in the prose of schedules.md, holidays.md, calendars.md and editing.md.
 import { describe, it } from "vitest";
+import { calendarServer } from "../support/calendar-server.ts";
 import { scratchFile } from "../support/cleanup.ts";
 import { cli } from "../support/run.ts";
 import { stage } from "./stage.ts";
@@ -9,6 +10,7 @@ const HOURLY = { cron: "0 * * * *" };
 const NIGHTLY = { cron: "0 2 * * *" };
 const MONTH_END = { cron: "0 9 LW * *" };
 const ALIGNED = { align: true };
+const FREEZE_DELETED = { ...NIGHTLY, except_url: (await calendarServer([])).url };
 
 async function foresee(source, from, count, ...flags) {
   const { stdout } = await cli(
@@ -137,6 +139,8 @@ describe.concurrent("the manual's example holds:", () => {
     ["a slot is lost after those 10 minutes", SHORT_WINDOW, "01T02:00", "02T02:11", ""],
     ["a nightly cron still fires at noon", NIGHTLY, "01T02:00", "02T12:00", "02:00"],
     ["a new pipeline does not run last night's build", NIGHTLY, undefined, "02T12:00", ""],
+    ["a freeze deleted within the hour lets its slot fire", FREEZE_DELETED, "01T02:00", "02T02:30", "02:00"],
+    ["a freeze deleted later does not", FREEZE_DELETED, "01T02:00", "02T04:00", ""],
     ["a slot that an edit puts in the past fires", { cron: "0 9 * * *" }, "02T02:00", "02T10:00", "09:00"],
     [
       "start_after holds that slot back",
