@@ -29,7 +29,7 @@ export async function calendarMisspeltTitle() {
     "2027-06-04,code freze\n2027-06-05,launch freeze\n2027-06-09,party\n",
   );
   const { check } = await stage({ time: "2027-06-04T06:05:00Z" });
-  return (await check({ ...HOURLY, except_url: { url, match: "freeze" } })).replaceAll(host, "example.com");
+  return (await check({ except_url: { url, match: "freeze" } })).replaceAll(host, "example.com");
 }
 
 export async function calendarIgnoredField() {
