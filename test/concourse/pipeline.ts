@@ -92,3 +92,9 @@ export async function scheduled(context) {
     await witness.finished(count);
   }
 }
+
+/** Skips the test on a Concourse that is older than that release. */
+export async function skipBefore({ skip }, release) {
+  const version = (await fly("--version")).trim();
+  skip(version.localeCompare(release, "en", { numeric: true }) < 0, `it needs Concourse ${release}`);
+}

@@ -1,15 +1,14 @@
 import { createHash } from "node:crypto";
 import { describe, it } from "vitest";
 import { fly } from "../../scripts/concourse/fly.ts";
-import { clock, oneJob, seconds, startPipeline, TRIGGER, task } from "./pipeline.ts";
+import { clock, oneJob, seconds, skipBefore, startPipeline, TRIGGER, task } from "./pipeline.ts";
 
 describe.concurrent("gets and puts", () => {
   it.for([
     ["through load_var", "((.:tag))", "7.0"],
     ["as a variable of the get", "((.:clock.tag))", "8.1"],
   ])("a format reaches later steps %s", async ([, variable, since], context) => {
-    const version = (await fly("--version")).trim();
-    context.skip(version.localeCompare(since, "en", { numeric: true }) < 0, `it needs Concourse ${since}`);
+    await skipBefore(context, since);
     const pipeline = await startPipeline(
       context,
       oneJob(
