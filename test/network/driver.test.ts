@@ -5,7 +5,7 @@ import { setTimeout as delay } from "node:timers/promises";
 import { describe, expect, it } from "vitest";
 import { proofChain } from "../../src/clock/chaining.ts";
 import { measurement } from "../../src/clock/measurement.ts";
-import { rowsOf } from "../../src/diagnosis/rows.ts";
+import { buildRows } from "../../src/diagnosis/rows.ts";
 import { auditChain } from "../../src/evidence/audit.ts";
 import { commitmentOf, decodeProof, encodeProof } from "../../src/evidence/proof.ts";
 import { drive } from "../../src/network/driver.ts";
@@ -18,7 +18,7 @@ import { closedServer, server, silentServer, tcpServer, trusting, udpServer } fr
 
 async function hear(entry, timeout?: bigint) {
   const trust = trusting([{ entry }], { timeout });
-  return rowsOf(await drive(measurement(trust)), trust)[0];
+  return buildRows(await drive(measurement(trust)), trust)[0];
 }
 const hearBriefly = (entry) => hear(entry, 3n * SECOND);
 const hasIpv6 = Object.values(networkInterfaces())
