@@ -1,4 +1,6 @@
 // Too few servers agree, for each of the causes.
+import { EventEmitter, once } from "node:events";
+import { setTimeout as delay } from "node:timers/promises";
 import builtIn from "../../../assets/servers.json" with { type: "json" };
 import { decodeRequest } from "../../../src/roughtime/request.ts";
 import { WIRES } from "../../../src/roughtime/wire.ts";
@@ -7,12 +9,14 @@ import { proxyServer } from "../../support/calendar-server.ts";
 import { scratchFile } from "../../support/cleanup.ts";
 import { nameServer, usingDns } from "../../support/dns.ts";
 import { exchangeIn, MIDPOINT, rootSecretKey } from "../../support/packets.ts";
-import { cli, serve } from "../../support/run.ts";
+import { cli, preloading, serve } from "../../support/run.ts";
 import { closedServer, server, silentServer, tcpServer, udpServer } from "../../support/servers.ts";
 import { honest, NAMES, stage } from "../stage.ts";
 
 /** Long enough for a retry, which is the first request to go over TCP or through a proxy. */
 const BRIEFLY = { interval: "1h", roughtime_timeout: "5s" };
+/** For faults that the first request meets. */
+const AT_ONCE = { interval: "1h", roughtime_timeout: "2s" };
 
 /** It has the name and the protocols of a built-in server, and never answers. */
 async function blockedLike({ name, addresses }) {
@@ -54,6 +58,17 @@ export const proxyWantsPassword = async () =>
 export const proxyDown = async () =>
   checkWithDns(null, { https_proxy: (await closedServer()).entry.address });
 
+/** On a worker where every socket fails with `code`. */
+async function checkFailingWith(code) {
+  const env = preloading(`require("node:dgram").Socket.prototype.connect = function () {
+    process.nextTick(() => this.emit("error", Object.assign(new Error(), { code: "${code}" })));
+  };`);
+  return (await stage({ servers: () => [closedServer()], env })).check(AT_ONCE);
+}
+
+export const noRoute = () => checkFailingWith("ENETUNREACH");
+export const smallMtu = () => checkFailingWith("EMSGSIZE");
+
 const signing = async (name, reply, key) => {
   const { entry } = await udpServer(
     ({ request, send }) => send(exchangeIn(WIRES.rfc10049, reply, decodeRequest(request)).reply),
@@ -79,9 +94,19 @@ export async function split() {
   return (await stage({ servers, skew: -HOUR })).check(BRIEFLY);
 }
 
+/** The honest servers hold their replies until the liar has answered, so that it is always heard. */
 export async function wrongClocks() {
-  const slow = (now) => NAMES.slice(0, 3).map((name) => server({ name, now, delayMs: 200 }));
-  const servers = (now) => [...slow(now), ...liars(["liar"], now)];
+  const events = new EventEmitter();
+  const lied = once(events, "lie");
+  const lie = ({ reply, send }) => {
+    send(reply);
+    events.emit("lie");
+  };
+  const answerLate = ({ reply, send }) => lied.then(() => delay(200)).then(() => send(reply));
+  const servers = (now) => [
+    ...NAMES.slice(0, 3).map((name) => udpServer(answerLate, { name, now })),
+    udpServer(lie, { name: "liar", now: () => now() + DAY }),
+  ];
   return (await stage({ servers, skew: -5n * HOUR })).check({ interval: "1h" });
 }
 

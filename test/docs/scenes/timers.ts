@@ -60,3 +60,8 @@ export async function secondCheck() {
 }
 
 export const sleeping = () => check({ cron: "42 8 * * *", punctual: true, ...BERLIN });
+
+export async function leftOut() {
+  const files = { "source.yml": "{ cron: 0 2 * * *, except_url: ((url)) }" };
+  return (await stage({ files })).shell("roughtime-resource next source.yml --from 2027-01-01");
+}
