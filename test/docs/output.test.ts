@@ -1,5 +1,6 @@
 // All that the manual quotes is held to what the built executables print.
 import { describe, expect, it } from "vitest";
+import { proxyServer } from "../support/calendar-server.ts";
 import { BLOCKS, PAGES, readProse, timerStepsIn, timersIn } from "./pages.ts";
 import { findMissingLines, holdsPhrase } from "./quotes.ts";
 import { cloneWith, shell, stage } from "./stage.ts";
@@ -10,11 +11,15 @@ const SCENES = Object.assign({}, ...Object.values(import.meta.glob("./scenes/*.t
 const STEP_LABEL = /^(check|job) (\S+) at (\S+)(?: after (\S+))?$/;
 const COMMAND = /^\$ ((?:.*\\\n)*.*)\n/gm;
 
+/** A page's own URLs must never be fetched, so their only way out is a proxy that turns everyone away. */
+const { address } = await proxyServer({ status: 403 });
+const OFFLINE = { https_proxy: address, http_proxy: address, no_proxy: "127.0.0.1" };
+
 async function runStep([, kind, name, time, previous], files) {
   const pipeline = files["pipeline.yml"];
   const timers = timersIn(pipeline);
   const findSource = (resource) => (timers.find((timer) => timer.name === resource) ?? timers[0]).source;
-  const { check, put, get } = await stage({ time, files });
+  const { check, put, get } = await stage({ time, files, env: OFFLINE });
   if (kind === "check") return check(findSource(name), previous);
   const steps = timerStepsIn(pipeline).filter(({ job }) => job === name);
   const step = steps.find((each) => each.put) ?? steps[0];
@@ -24,7 +29,8 @@ async function runStep([, kind, name, time, previous], files) {
 async function runCommands({ text, files }) {
   const folder = cloneWith(files);
   let transcript = "";
-  for (const [line, command] of text.matchAll(COMMAND)) transcript += line + (await shell(command, folder));
+  for (const [line, command] of text.matchAll(COMMAND))
+    transcript += line + (await shell(command, folder, OFFLINE));
   return transcript;
 }
 
