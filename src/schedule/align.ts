@@ -70,6 +70,7 @@ export function alignedSeries(settings: ScheduleSettings): Series {
     return {
       count: Number(ceilDiv(close - first, interval)),
       close,
+      step: interval,
       at: (index) => first + BigInt(index) * interval,
     };
   };

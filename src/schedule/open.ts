@@ -37,7 +37,7 @@ function nextOpening({ settings, closed, windows }: OpenRule, from: Instant, len
   const candidateFrom = (instant: Instant): Candidate | undefined => {
     const open = windows.firstOpen(instant);
     if (open + length > last) return undefined;
-    const close = windows.findClose(open, min(closed.next(open)?.from ?? END_OF_TIME, last + 1n));
+    const close = windows.findClose(open, length, min(closed.next(open)?.from ?? END_OF_TIME, last + 1n));
     return { first: open, last: open + length, close: min(close, last + 1n) };
   };
   const { found, passed, longest, gaveUp } = skipClosedTime(

@@ -12,6 +12,8 @@ export interface DaySlots {
   readonly at: (index: number) => Instant;
   /** When their window closes, if they have one. */
   readonly close?: Instant;
+  /** The time from each to the next, if that is known to be always the same. */
+  readonly step?: Duration;
 }
 
 type Direction = 1 | -1;
@@ -31,6 +33,7 @@ export interface Series {
 export interface Slot {
   readonly at: Instant;
   readonly close: Instant | undefined;
+  readonly step: Duration | undefined;
 }
 
 function nearestSlot(series: Series, instant: Instant, direction: Direction): Slot {
@@ -39,7 +42,8 @@ function nearestSlot(series: Series, instant: Instant, direction: Direction): Sl
   for (; ; day = series.seekDay(day + direction, direction)) {
     const slots = series.slotsOn(day);
     const index = countBefore(slots.count, (each) => slots.at(each) <= instant) - (direction === 1 ? 0 : 1);
-    if (index >= 0 && index < slots.count) return { at: slots.at(index), close: slots.close };
+    if (index >= 0 && index < slots.count)
+      return { at: slots.at(index), close: slots.close, step: slots.step };
   }
 }
 

@@ -62,8 +62,11 @@ export function* windowsFrom(instant: Instant, rule: WindowRule): Generator<Wind
 export interface JoinedWindows {
   /** The first instant in a window, from `instant` on. */
   readonly firstOpen: (instant: Instant) => Instant;
-  /** Where the window that holds `open` ends. If that is not before `limit`, it may give `END_OF_TIME`. */
-  readonly findClose: (open: Instant, limit: Instant) => Instant;
+  /**
+   * Where the window that holds `open` ends. It may give `END_OF_TIME` for an end that is not before `limit`, or
+   * that comes years after the `length` for which the window is needed.
+   */
+  readonly findClose: (open: Instant, length: Duration, limit: Instant) => Instant;
 }
 
 export function joinDailyWindows(rule: WindowRule): JoinedWindows {

@@ -2,7 +2,8 @@
 import { describe, expect, it } from "vitest";
 import { parseSource } from "../../src/resource/source.ts";
 import { buildOpenTime, comingSpans } from "../../src/schedule/open.ts";
-import { END_OF_TIME } from "../../src/time/instant.ts";
+import { joinSlotWindows } from "../../src/schedule/slot-windows.ts";
+import { DAY, END_OF_TIME, HOUR } from "../../src/time/instant.ts";
 import { formatRfc3339 } from "../../src/time/rfc3339.ts";
 import { at, timer } from "../support/time.ts";
 
@@ -35,9 +36,24 @@ it.each([
   ["short windows end after months", { cron: "* * * 1-11 *", duration: "1m" }, ["27-01-04T00:00/27-12-01T00:00"]],
   ["short windows end on a leap day", { cron: ["0 * 1-28 * *", "0 * * 1,3-12 *"], duration: "1h" }, ["27-01-04T00:00/28-02-29T00:00"]],
   ["touching windows may never end", { cron: "*/5 * * * *", duration: "5m", location: "Europe/Berlin" }, ["27-01-04T01:00/"]],
+  ["windows of a second may never end", { align: true, interval: "1s", duration: "1s", location: "Europe/Berlin" }, ["27-01-04T01:00/"]],
+  ["windows of a second end with the last slot of their days", { align: true, interval: "1s", duration: "1s", days: "Mon-Tue" }, ["27-01-04T00:00/27-01-06T00:00"]],
+  ["long windows end after years", { cron: "0 0 LW * *", duration: "33d", except: ["2035-04-30", "2035-04-27"] }, ["27-01-04T00:00/35-04-27T00:00", "35-04-28T00:00/35-04-30T00:00", "35-05-01T00:00/35-05-29T00:00"]],
   ["overlapping windows may never end", { cron: "@monthly", duration: "32d" }, ["27-01-04T00:00/"]],
   ["closed time cuts a window that never ends", { cron: "@monthly", duration: "32d", except: "2027-03-01" }, ["27-01-04T00:00/27-03-01T00:00", "27-03-02T00:00/"]],
 ])("%s", async (_, source, expected) => expect(await spans(source, expected.length)).toEqual(expected));
+
+it("a window that never ends is searched for four years", async () => {
+  const { zone } = parseSource({}).schedule;
+  const days = new Set();
+  const hourly = {
+    zone,
+    seekDay: (day) => days.add(day) && day,
+    slotsOn: (day) => ({ count: 24, at: (hour) => BigInt(day) * DAY + BigInt(hour) * HOUR }),
+  };
+  expect(joinSlotWindows([hourly], HOUR, zone).findClose(0n, 0n, END_OF_TIME)).toBe(END_OF_TIME);
+  expect(Math.round(days.size / 365)).toBe(4);
+});
 
 describe("for a timer", () => {
   it.each([

@@ -45,9 +45,10 @@ function placeInZone(cron: Cron, all: readonly Cron[], zone: Zone): Series {
   const [onward, backward] = [byDay((day) => cron.seekDay(day, 1)), byDay((day) => cron.seekDay(day, -1))];
   const slotsOn = (day: Day): DaySlots => {
     const wallTime = (index: number): WallTime => wallMidnight(day) + BigInt(times[index] ?? 0) * MINUTE;
-    const clocksChange = offsetAt(zone, wallMidnight(day - 1)) !== offsetAt(zone, wallMidnight(day + 2));
-    if (hours.length < 24 || !clocksChange)
-      return { count: times.length, at: (index) => resolve(zone, wallTime(index)) };
+    const offset = offsetAt(zone, wallMidnight(day - 1));
+    if (offset === offsetAt(zone, wallMidnight(day + 2)))
+      return { count: times.length, at: (index) => wallTime(index) - offset };
+    if (hours.length < 24) return { count: times.length, at: (index) => resolve(zone, wallTime(index)) };
     // An expression for every hour follows real time: no run in a gap, and both passes of a fold.
     const instants = times.flatMap((_, index) => instantsShowing(zone, wallTime(index))).sort(ascending);
     return { count: instants.length, at: (index) => instants[index] ?? 0n };
