@@ -10,6 +10,9 @@ const NO_REASON = ["", ...SWITCH_WORDS, ...UNSET_WORDS];
 /** `$X`, `${…}`, `$(…)`, `((…))`, `{{…}}` and `<…>`. */
 const PLACEHOLDERS = /\$\w+|\$\{.*?\}+|\$\(.*?\)+|\(\(.*?\)\)|\{\{.*?\}\}|<.*?>+/g;
 
+/** One that holds others, as `{{ if .hot }}fix{{ end }}` does. */
+const OUTER_PLACEHOLDER = /^(?:\$\{.*\}|\$\(.*\)|\(\(.*\)\)|\{\{.*\}\}|<.*>)$/;
+
 export function parseOverride(value: unknown): string | undefined {
   if (typeof value === "boolean" || value === 0 || value === 1) return undefined;
   if (typeof value !== "string") throw new Failure('Write a reason as text, such as "hotfix for INC-1234".');
@@ -20,7 +23,9 @@ export function parseOverride(value: unknown): string | undefined {
 function isPlaceholder(text: string): boolean {
   const line = tidy(text);
   const rest = line.replace(PLACEHOLDERS, "");
-  return line.startsWith("# ") || (rest !== line && lettersAndDigits(rest) === "");
+  return (
+    line.startsWith("# ") || OUTER_PLACEHOLDER.test(line) || (rest !== line && lettersAndDigits(rest) === "")
+  );
 }
 
 /** The reason that `parseOverride` gave, unless it is a placeholder, which would let every build through. */

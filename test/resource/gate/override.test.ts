@@ -20,6 +20,10 @@ it.each([
   "<no value>",
   "<write the\nreason here>",
   "((ticket)): ((reason))",
+  "{{ if .hotfix }}hotfix{{ end }}",
+  `\${REASON:-\${TICKET} hotfix}`,
+  "<reason, such as <ticket> and why>",
+  "<ticket> approved by <name>",
   "# Write a reason here",
   "\n#\tWrite a reason\n# here\n",
 ])("the placeholder %j is no override, and gets a warning", (text) => {
@@ -30,7 +34,7 @@ it.each([
   "#1234",
   "hotfix # urgent",
   "lost $5000 a minute",
-  "<INC-7> approved by <ops>",
+  "<INC-7> approved by ops",
   "rollback (( fast ))",
 ])("%j is a reason, since it says more than a placeholder", (text) =>
   expect(read(text)).toEqual({ reason: text, warnings: [] }),
