@@ -30,6 +30,8 @@ export interface ScheduleSettings extends WindowRule {
   readonly interval: Duration | undefined;
   readonly start: ClockTime | undefined;
   readonly stop: ClockTime | undefined;
+  /** The end of the window that was typed without an offset, if the other has one that is not UTC's. */
+  readonly endWithoutOffset: "start" | "stop" | undefined;
   readonly startAfter: Instant | undefined;
   readonly stopAfter: Instant | undefined;
   /** The last instant that a version may have, with `stop_after` or without. */
@@ -159,6 +161,11 @@ function refuseConflicts(settings: ScheduleSettings): void {
 
 type ScheduleKeys = ValuesOf<typeof WINDOW_FIELDS & typeof SLOT_FIELDS & typeof RUN_FIELDS>;
 
+function findEndWithoutOffset({ start, stop }: ScheduleKeys): ScheduleSettings["endWithoutOffset"] {
+  if (start?.offset && stop?.offset === undefined) return "stop";
+  return stop?.offset && start?.offset === undefined ? "start" : undefined;
+}
+
 function buildSettings(keys: ScheduleKeys): ScheduleSettings {
   const zone = keys.location ?? UTC;
   const stopAfter = keys.stop_after && resolveDateEnd(keys.stop_after, zone);
@@ -169,6 +176,7 @@ function buildSettings(keys: ScheduleKeys): ScheduleSettings {
     interval: keys.interval,
     start: keys.start,
     stop: keys.stop,
+    endWithoutOffset: findEndWithoutOffset(keys),
     days: keys.days,
     startAfter: keys.start_after && resolveDate(keys.start_after, zone),
     stopAfter,
@@ -208,7 +216,8 @@ export function resolveInOffset(keys: ScheduleKeys): ScheduleSettings | undefine
     offset: undefined,
   });
   const location = FixedOffsetZone.instance(Number(offset / MINUTE));
-  return buildSettings({ ...keys, location, start: fromUtc(start), stop: fromUtc(stop) });
+  const settings = buildSettings({ ...keys, location, start: fromUtc(start), stop: fromUtc(stop) });
+  return { ...settings, endWithoutOffset: findEndWithoutOffset(keys) };
 }
 
 /** Why nothing comes after `last`. */

@@ -63,8 +63,8 @@ export function describeRule(settings: ScheduleSettings): string {
 }
 
 /** "9:00" to "5:00": the window would end on the same day, were `stop` in the afternoon. */
-function forgottenPmHints({ start, stop, hours }: ScheduleSettings): Hint[] {
-  if (start === undefined || stop === undefined || stop.hasHalf) return [];
+function forgottenPmHints({ start, stop, hours, endWithoutOffset }: ScheduleSettings): Hint[] {
+  if (start === undefined || stop === undefined || stop.hasHalf || endWithoutOffset) return [];
   if (
     stop.sinceMidnight < HOUR ||
     stop.sinceMidnight >= NOON ||
@@ -75,6 +75,12 @@ function forgottenPmHints({ start, stop, hours }: ScheduleSettings): Hint[] {
   const typed = formatTimeOfDay(stop.sinceMidnight).replace(/^0/, "");
   const text = `the window lasts ${formatDuration(hours.length)}, since stop is read as ${typed} the next morning. For the afternoon, write "${typed} PM"; to keep it as it is, write "${typed} AM".`;
   return [{ code: "forgotten-pm", text }];
+}
+
+function missingOffsetHints({ endWithoutOffset: end, hours }: ScheduleSettings): Hint[] {
+  if (end === undefined) return [];
+  const text = `${end} has no offset, so it is read in UTC, and the window lasts ${formatDuration(hours.length)}. Write an offset in both start and stop; or in neither, and set location.`;
+  return [{ code: "missing-offset", text }];
 }
 
 function intervalHints({ interval, duration, align }: ScheduleSettings): Hint[] {
@@ -117,6 +123,7 @@ export function gateHints(rule: OpenRule, now: Instant): Hint[] {
   const { settings, closed } = rule;
   return [
     ...intervalHints(settings),
+    ...missingOffsetHints(settings),
     ...forgottenPmHints(settings),
     ...gapHints(rule, now),
     ...closed.hints(now),
