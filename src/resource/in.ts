@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { advance, isVerified } from "../clock/reading.ts";
 import { unwritable } from "../input/document.ts";
 import { Failure } from "../input/failure.ts";
+import { partitionKeys } from "../input/keys.ts";
 import { type Fields, flag, mapping } from "../input/schema.ts";
 import { warnOf } from "../output/log.ts";
 import { tick } from "../time/host.ts";
@@ -61,9 +62,11 @@ export async function get(request: Request, folder: string): Promise<Response> {
   const version = wanted ?? (await currentVersion(source));
   if (minAge !== undefined) await (await import("./gate/hold.ts")).soak(source, version, minAge);
 
+  // A blank location means UTC here too.
+  const hasLocationKey = typeof partitionKeys(source.typed, ["location"]).known.location === "string";
   const local = {
     instant: version.instant,
-    zone: source.schedule.hasLocation ? source.schedule.zone : version.zone,
+    zone: hasLocationKey ? source.schedule.zone : version.zone,
   };
   const values = new Map([
     ["timestamp", formatStockTimestamp(version)],

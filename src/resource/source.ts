@@ -3,8 +3,9 @@ import * as z from "zod/mini";
 import { Failure } from "../input/failure.ts";
 import { partitionKeys, unknownKeyWarnings } from "../input/keys.ts";
 import { type Fields, flag, parseFields, type Schema } from "../input/schema.ts";
-import { nearest, quote, tidy } from "../input/words.ts";
+import { nearest, quote } from "../input/words.ts";
 import {
+  describeIdleKeys,
   RUN_FIELDS,
   resolveInOffset,
   resolveSchedule,
@@ -115,7 +116,7 @@ export function parseSource(typed: Record<string, unknown>, defaults: Defaults =
   const warnings = unknownKeyWarnings("source", unknown, names);
   if (unknown.some((key) => key.toLowerCase() === "duration")) warnings.push(DURATION_NEEDS_SLOTS);
   const schedule = withWarnings(warnings, () => resolveSchedule(keys));
-  const namesZone = tidy(String(known.location ?? "")) !== "";
+  warnings.push(...describeIdleKeys(schedule));
 
   if (usesNodeRules(schedule.zone)) {
     warnings.push(
@@ -125,7 +126,7 @@ export function parseSource(typed: Record<string, unknown>, defaults: Defaults =
   return {
     typed,
     schedule,
-    gateSchedule: (namesZone ? undefined : resolveInOffset(keys)) ?? schedule,
+    gateSchedule: (schedule.hasLocation ? undefined : resolveInOffset(keys)) ?? schedule,
     exceptUrl: keys.except_url === undefined ? undefined : parseExceptUrl(keys.except_url),
     caCerts: parseCaCerts(keys.ca_certs ?? []),
     clock: {

@@ -12,7 +12,7 @@ import {
   type Schema,
   type ValuesOf,
 } from "../input/schema.ts";
-import { listed } from "../input/words.ts";
+import { listed, tidy } from "../input/words.ts";
 import { UTC } from "../time/calendar.ts";
 import { DATE_FIX, parseDate, resolveDate, resolveDateEnd } from "../time/date.ts";
 import { durationSchema } from "../time/duration.ts";
@@ -25,7 +25,7 @@ import { DAYS_FIX, parseDays, type Weekdays } from "./days.ts";
 import { hoursBetween, type WindowRule } from "./window.ts";
 
 export interface ScheduleSettings extends WindowRule {
-  /** Whether `location` was set, or `zone` is UTC by default. */
+  /** Whether `location` was set and is not blank, or `zone` is UTC by default. */
   readonly hasLocation: boolean;
   readonly interval: Duration | undefined;
   readonly start: ClockTime | undefined;
@@ -82,7 +82,7 @@ export const WINDOW_FIELDS = {
   start: timeOfDay,
   stop: timeOfDay,
   days: () => parsedTexts(parseDays, DAYS_FIX),
-  location: () => parsedText(parseLocation, LOCATION_FIX),
+  location: () => parsedText((text) => (tidy(text) === "" ? undefined : parseLocation(text)), LOCATION_FIX),
   start_after: () => parsedText(parseDate, DATE_FIX),
   stop_after: () => parsedText(parseDate, DATE_FIX),
   except: z.unknown,
@@ -139,16 +139,6 @@ function refuseConflicts(settings: ScheduleSettings): void {
     throw new Failure(
       "stop_after is before start_after, so nothing could ever fire. Swap them, or drop one.",
     );
-  if (settings.ignoreHolidays.length > 0 && settings.exceptHolidays.length === 0) {
-    throw new Failure(
-      "ignore_holidays is set without except_holidays, the only key that it lifts. Add except_holidays, or drop ignore_holidays.",
-    );
-  }
-  if (settings.workingDays !== undefined && !cron?.expressions.some((text) => /[\dL]W\b/i.test(text))) {
-    throw new Failure(
-      "working_days applies only to W and LW in cron, and this source has neither. To limit the weekdays, write days, or cron's fifth field; or drop working_days.",
-    );
-  }
   const forSlots = { catch_up: catchUp, spread, backlog: backlog > 1 ? backlog : undefined };
   for (const [key, value] of Object.entries(forSlots)) {
     if (value !== undefined && !align && cron === undefined) {
@@ -157,6 +147,27 @@ function refuseConflicts(settings: ScheduleSettings): void {
       );
     }
   }
+}
+
+/** The keys that do nothing for want of another, in words. A timer runs in spite of them, as with stock; a gate does not. */
+export function describeIdleKeys({
+  ignoreHolidays,
+  exceptHolidays,
+  workingDays,
+  cron,
+}: ScheduleSettings): string[] {
+  const texts: string[] = [];
+  if (ignoreHolidays.length > 0 && exceptHolidays.length === 0) {
+    texts.push(
+      "ignore_holidays is set without except_holidays, the only key that it lifts. Add except_holidays, or drop ignore_holidays.",
+    );
+  }
+  if (workingDays !== undefined && !cron?.expressions.some((text) => /[\dL]W\b/i.test(text))) {
+    texts.push(
+      "working_days applies only to W and LW in cron, and this source has neither. To limit the weekdays, write days, or cron's fifth field; or drop working_days.",
+    );
+  }
+  return texts;
 }
 
 type ScheduleKeys = ValuesOf<typeof WINDOW_FIELDS & typeof SLOT_FIELDS & typeof RUN_FIELDS>;

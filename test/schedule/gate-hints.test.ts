@@ -55,6 +55,7 @@ it.each([
   [{ start: "9am", stop: "5:30" }, /to keep it as it is, write "5:30 AM"/, { stop: "5:30 AM" }],
   [{ start: "8:00 +1000", stop: "16:00" }, /^stop has no offset, so it is read in UTC, and the window lasts 18h/, { stop: "16:00 +1000" }],
   [{ start: "8:00 AM", stop: "4:00 PM +1000" }, /^start has no offset.* lasts 22h/, { start: "8:00 AM +1000" }],
+  [{ except_holidays: "US", location: "" }, /^location is not set/, { location: "America/New_York" }],
   [{ interval: "14d" }, /open in every window.* add align: true and duration/, { align: true, duration: "8h" }],
   [{ interval: "14d", align: true }, /open in every window.* add duration/, { duration: "8h" }],
   [{ except: sales("2027-01-08 00:00:00") }, /\(sales\) ends at 2027-01-08 00:00:00 UTC, so that day is open/, { except: sales("2027-01-08") }],

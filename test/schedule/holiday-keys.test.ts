@@ -1,5 +1,6 @@
 import Holidays from "date-holidays";
 import { describe, expect, it } from "vitest";
+import { guardGateSource } from "../../src/resource/gate/mistakes.ts";
 import { parseSource } from "../../src/resource/source.ts";
 import { buildClosedTime } from "../../src/schedule/closed/except.ts";
 import { loadRegion } from "../../src/schedule/holidays/data.ts";
@@ -73,11 +74,6 @@ describe("ignore_holidays", () => {
   ])("refuses %j", (ignore_holidays, message) =>
     expect(closedTime({ except_holidays: ["US", "TR"], ignore_holidays })).rejects.toThrow(message),
   );
-
-  it("needs except_holidays", () =>
-    expect(() => parseSource({ except: "Dec 25", ignore_holidays: "Dec 25" })).toThrow(
-      "ignore_holidays is set without except_holidays",
-    ));
 });
 
 describe("working days", () => {
@@ -107,8 +103,6 @@ describe("working days", () => {
   );
 
   it.each([
-    [{ start: "9am", stop: "5pm", working_days: "Mon-Thu" }, "working_days applies only to W and LW"],
-    [{ cron: "0 9 L * Wed", working_days: "Mon-Thu" }, "working_days applies only to W and LW"],
     [{ cron: "0 9 LW * *", working_days: "Sun-Tug" }, 'working_days: got "Sun-Tug". "tug" is not a day.'],
   ])("refuses %j", (source, message) => expect(() => parseSource(source)).toThrow(message));
 });
@@ -149,4 +143,14 @@ it("every region has a zone that a hint can name, and only holidays that ignore_
       expect(parseLocation(zoneName).name).toBe(zoneName);
     }
   }
+});
+
+it.each([
+  [{ except: "Dec 25", ignore_holidays: "Dec 25" }, "ignore_holidays is set without except_holidays"],
+  [{ start: "9am", stop: "5pm", working_days: "Mon-Thu" }, "working_days applies only to W and LW"],
+  [{ cron: "0 9 L * Wed", working_days: "Mon-Thu" }, "working_days applies only to W and LW"],
+])("the idle key of %j is a warning for a timer, and an error for a gate", (source, message) => {
+  const { warnings, schedule } = parseSource(source);
+  expect(warnings).toEqual([expect.stringContaining(message)]);
+  expect(() => guardGateSource(source, schedule)).toThrow(message);
 });

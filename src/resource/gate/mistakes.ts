@@ -4,7 +4,7 @@ import { Failure } from "../../input/failure.ts";
 import { likelyKey } from "../../input/keys.ts";
 import { complaint } from "../../input/schema.ts";
 import { lettersAndDigits, quote } from "../../input/words.ts";
-import type { ScheduleSettings } from "../../schedule/settings.ts";
+import { describeIdleKeys, type ScheduleSettings } from "../../schedule/settings.ts";
 import { UTC } from "../../time/calendar.ts";
 import type { Request } from "../request.ts";
 import { DURATION_NEEDS_SLOTS, SOURCE_KEYS } from "../source.ts";
@@ -88,8 +88,11 @@ function refuseStrays(section: string, typed: Typed, names: readonly string[]): 
 }
 
 /** Refuses what a timer must accept, as stock does, but would open a gate at the wrong time. */
-export function guardGateSource(typed: Typed, { zone, days, start, stop, duration }: ScheduleSettings): void {
+export function guardGateSource(typed: Typed, settings: ScheduleSettings): void {
+  const { zone, days, start, stop, duration } = settings;
   refuseStrays("source", typed, SOURCE_KEYS);
+  const [idle] = describeIdleKeys(settings);
+  if (idle !== undefined) throw new Failure(idle);
   const durationKey = keyAmong(typed, ["duration"]);
   if (durationKey !== undefined && duration === undefined) {
     const fix =
