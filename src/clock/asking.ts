@@ -167,6 +167,7 @@ export function hear(inquiry: Inquiry, event: Event, now: Tick, tools: Tools): S
   const time = tools.verify(route, link);
   if (time instanceof Fault) return troubledBy(time, attempt.open);
   const reply = { ...time, route, link, sent: event.sent, arrived: event.arrived };
+  // Stryker disable next-line ArrayDeclaration: a string is no tick, and is never the soonest.
   return [{ ...inquiry, reply, dueAt: [] }, [{ kind: "close", inquiry: inquiry.id }]];
 }
 
@@ -176,5 +177,7 @@ type Question = Pick<
 >;
 
 export function inquire(question: Question, now: Tick, tools: Tools): Step {
-  return ask({ ...question, since: now, lookups: new Map(), attempts: [], dueAt: [] }, now, tools);
+  // Stryker disable next-line ArrayDeclaration: `ask` replaces `dueAt` unread.
+  const inquiry = { ...question, dueAt: [] };
+  return ask({ ...inquiry, since: now, lookups: new Map(), attempts: [] }, now, tools);
 }

@@ -109,6 +109,13 @@ describe("in doubt", () => {
     expect(measure([liar, liar, ...times(3, honest()), vague, vague]).outcome).toBe("s3 s4 s5 at 20");
   });
 
+  it("does not believe a probe's quorum if the deadline comes before the rest are asked", () => {
+    const world = stage([...times(3, liar), ...times(4, silent)]);
+    const probed = world.play(measurement(world.trust)).result.inquiries;
+    const late = measurement({ ...world.trust, timeout: 0n }, { probed });
+    expect(world.play(late).result.reason).toBe("unsettled");
+  });
+
   it("refuses a tie, and counts a wide vote against", () => {
     const wide = answering({ radius: 60_000 });
     expect(measure([...times(3, liar), ...times(3, wide), silent]).outcome).toBe("outvoted at 10000");

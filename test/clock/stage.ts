@@ -92,7 +92,7 @@ export function stage(servers, { dns = () => [], hasProxy = false, random = () =
     };
 
     let [state, event, wake] = [initial, { kind: "woke" }, began];
-    for (let turns = 0; turns < 2000; turns++) {
+    for (let turns = 0; turns < 500; turns++) {
       const [next, actions] = react(state, event, world.now());
       state = next;
       for (const action of actions) {

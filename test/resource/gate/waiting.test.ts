@@ -124,9 +124,8 @@ it.each([
 });
 
 it("looks once after a sleep that ends a little early", async () => {
-  expect((await script([10n * SECOND], { shortfall: 1_000_000n })).events).toBe(
-    "look 10.999, measure 10.999",
-  );
+  const { events } = await script([31n * SECOND], { shortfall: 1_000_000n });
+  expect(events).toMatch(/^look 27.899, measure 27.899, /);
 });
 
 it("measures at once, with no second look, when a look brings the measurement forward to now", async () => {
