@@ -20,10 +20,13 @@ const FROZEN_TODAY = [{ ...YEAR_END, from: day(-2), to: day(2) }];
 
 /** Stands in for git. It never fires, and takes a version that is handed to its check as a commit. */
 const REPOSITORY = { type: "time", source: { start_after: "2200-01-01" }, check_every: "never" };
-const DEPLOY = task('echo "deployed $(cat app/rfc3339)"', { inputs: ["app"] });
 const [FIRST, SECOND] = ["2020-01-01T00:00:00Z", "2020-01-02T00:00:00Z"];
 
-async function startGuide(context, heading, entries, moreKeys = {}) {
+/** Fails on any other commit. Concourse can lose what so short a task prints, so its status tells. */
+const deployOnly = (commit) => task(`test "$(cat app/rfc3339)" = ${commit}`, { inputs: ["app"] });
+const DEPLOYED = "running sh -ec test";
+
+async function startGuide(context, heading, entries, { keys: moreKeys = {}, newest = FIRST } = {}) {
   const calendar = await calendarServer(entries, { tls: true, address: ADDRESS });
   const keys = { except_url: calendar.url, ca_certs: calendar.ca, ...moreKeys };
   const { resource_types, resources, jobs } = blockUnder(heading);
@@ -32,7 +35,10 @@ async function startGuide(context, heading, entries, moreKeys = {}) {
     resources: resources.map((each) =>
       each.type === "git" ? { ...each, ...REPOSITORY } : { ...each, source: { ...each.source, ...keys } },
     ),
-    jobs: jobs.map((job) => ({ ...job, plan: job.plan.map((step) => (step.task ? DEPLOY : step)) })),
+    jobs: jobs.map((job) => ({
+      ...job,
+      plan: job.plan.map((step) => (step.task ? deployOnly(newest) : step)),
+    })),
   });
   const commit = (time) =>
     fly("check-resource", "--resource", `${pipeline.name}/app`, "--from", `time:${time}`);
@@ -41,7 +47,7 @@ async function startGuide(context, heading, entries, moreKeys = {}) {
     const { status, log } = (await pipeline.finished(nth, job)).at(-1);
     context.expect(status, log).toBe(expected);
     context.expect(log).toMatch(message);
-    context.expect(log.includes("deployed 20"), log).toBe(expected === "succeeded");
+    context.expect(log.includes(DEPLOYED), log).toBe(expected === "succeeded");
   }
   return { ...pipeline, calendar, commit, expectBuild };
 }
@@ -64,11 +70,11 @@ describe.concurrent("the guide to gates", () => {
 
     calendar.serve([]);
     await trigger("deploy");
-    await expectBuild("deploy", 2, "succeeded", `deployed ${FIRST}`);
+    await expectBuild("deploy", 2, "succeeded", "the gate is open");
   });
 
   it("the two-job form deploys the newest commit when the freeze ends, and no build by hand in the next one", async (context) => {
-    const guide = await startGuide(context, "The two-job form", FROZEN_TODAY);
+    const guide = await startGuide(context, "The two-job form", FROZEN_TODAY, { newest: SECOND });
     const { calendar, commit, builds, expectBuild } = guide;
     await commit(FIRST);
     await until(
@@ -84,12 +90,12 @@ describe.concurrent("the guide to gates", () => {
     const [waited] = await guide.finished(2, "wait");
     context.expect(waited.input).toBe(FIRST);
     context.expect(waited.log).toMatch(/waiting, since .*year-end freeze[\s\S]*the gate is open/);
-    await expectBuild("deploy", 1, "succeeded", `deployed ${SECOND}`);
+    await expectBuild("deploy", 1, "succeeded", "the gate is open");
 
     // The deploy job's own put must not start it again.
     let count = 0;
     while (count < (await builds("deploy")).length) {
-      await expectBuild("deploy", ++count, "succeeded", `deployed ${SECOND}`);
+      await expectBuild("deploy", ++count, "succeeded", "the gate is open");
       context.expect(count).toBeLessThanOrEqual(2);
       await scheduled(context);
     }
@@ -107,7 +113,7 @@ describe.concurrent("the guide to gates", () => {
     "%s, only the emergency job deploys, and its log names who started it",
     async ([, entries, areServersDown, cause], context) => {
       const keys = areServersDown ? { roughtime_servers: [await stoppedServer()] } : {};
-      const guide = await startGuide(context, "An emergency deploy", entries, keys);
+      const guide = await startGuide(context, "An emergency deploy", entries, { keys });
       await guide.commit(FIRST);
       await guide.expectBuild("deploy", 1, "failed", cause);
       context.expect(await guide.builds("emergency-deploy")).toEqual([]);
