@@ -1,19 +1,11 @@
 // Draws a scenario. Most are any mix of troubles, and the rest each press on one promise.
 import { DAY, type Duration, HOUR, MILLISECOND, MINUTE, min, SECOND } from "../../src/time/instant.ts";
 import type { Dice } from "./dice.ts";
-import {
-  drawEdit,
-  drawError,
-  drawHealthy,
-  drawHindrance,
-  drawIllness,
-  drawMixed,
-  drawSiege,
-  type Traits,
-} from "./draw-servers.ts";
+import { drawEdit, drawFlicker, drawSpells } from "./draw-changes.ts";
+import { drawError, drawHealthy, drawHindrance, drawMixed, drawSiege, type Traits } from "./draw-servers.ts";
 import { drawAim } from "./liars.ts";
 import { countOperators, listedServers } from "./promises/census.ts";
-import { type Change, ELEVEN, type Scenario, type Settings, type SimulatedServer } from "./scenario.ts";
+import { ELEVEN, type Scenario, type Settings, type SimulatedServer } from "./scenario.ts";
 import { TIMERS, type Timer } from "./timers.ts";
 
 const QUICK_DNS: Duration = 5n * MILLISECOND;
@@ -100,14 +92,6 @@ function drawBesieged(dice: Dice): Scenario {
   return { ...scenario, settings: { ...scenario.settings, quorum } };
 }
 
-/** The servers fall ill and mend, again and again. */
-function drawSpells(dice: Dice, { servers, start, length }: Scenario, longest: Duration): Change[] {
-  const changes: Change[] = [];
-  for (let at = start; at < start + length; at += dice.between(MINUTE, longest))
-    changes.push({ at, servers: dice.chance(0.3) ? servers : drawIllness(dice, servers) });
-  return changes;
-}
-
 function drawFallingBack(dice: Dice): Scenario {
   const around = drawAround(dice, healthyServers(dice, dice.pick([3, 5, 7])));
   const scenario: Scenario = {
@@ -126,11 +110,11 @@ function drawFallingBack(dice: Dice): Scenario {
 }
 
 /** The timer that is promised to be gentle, on a list whose servers may be hard to hear even when they are well. */
-function drawGentle(dice: Dice, length: Duration, longestSpell: Duration): Scenario {
+function drawGentle(dice: Dice, length: Duration): Scenario {
   const { chance, pick, between } = dice;
   const hindered = pick([0, 0, 0.3, 1]);
   const reach = chance(0.3) ? MOST_ADDRESSES : undefined;
-  const scenario: Scenario = {
+  return {
     servers: healthyServers(dice, 7).map((server) => ({
       ...server,
       ...reach,
@@ -147,15 +131,20 @@ function drawGentle(dice: Dice, length: Duration, longestSpell: Duration): Scena
     wallError: chance(0.7) ? 0n : drawError(dice),
     rates: pick([[1000n], [1000n], [917n, 1000n, 1083n]]),
   };
-  return { ...scenario, changes: drawSpells(dice, scenario, longestSpell) };
 }
 
 function drawRecovering(dice: Dice): Scenario {
-  return drawGentle(dice, 20n * MINUTE, 8n * MINUTE);
+  const scenario = drawGentle(dice, 20n * MINUTE);
+  return { ...scenario, changes: drawSpells(dice, scenario, 8n * MINUTE) };
 }
 
 function drawLong(dice: Dice): Scenario {
-  return drawGentle(dice, dice.pick([90n, 90n, 150n]) * MINUTE, dice.pick([6n * MINUTE, 40n * MINUTE, DAY]));
+  const scenario = drawGentle(dice, dice.pick([90n, 90n, 150n]) * MINUTE);
+  const longestSpell = dice.pick([6n * MINUTE, 40n * MINUTE, DAY]);
+  return {
+    ...scenario,
+    changes: dice.chance(0.3) ? drawFlicker(dice, scenario) : drawSpells(dice, scenario, longestSpell),
+  };
 }
 
 /** Each kind, and in how many of a hundred seeds it is drawn. */

@@ -101,26 +101,3 @@ export function drawSiege(dice: Dice, count: number): SimulatedServer[] {
     ...(index < liars ? { lie: lie() } : dice.chance(hindered) && (shared ?? drawHindrance(dice))),
   }));
 }
-
-/** The same list, with any number of its servers dead, lying or on rotated keys. */
-export function drawIllness(dice: Dice, servers: readonly SimulatedServer[]): SimulatedServer[] {
-  const [dead, lying] = [dice.pick([0, 0.3, 0.6, 0.8, 1]), dice.pick([0, 0, 0.3, 0.6, 1])];
-  const lie = drawLies(dice);
-  return servers.map((server) => {
-    const breakdown = dice.chance(dead) ? drawBreakdown(dice) : undefined;
-    if (breakdown === undefined) return dice.chance(lying) ? { ...server, lie: lie() } : server;
-    return { ...server, ...(breakdown.named && !server.named ? { defect: "silent" } : breakdown) };
-  });
-}
-
-/** The list after a user has added a server, or has removed or retired some: the liars, if there are any. */
-export function drawEdit(dice: Dice, servers: readonly SimulatedServer[]): SimulatedServer[] {
-  const [first, ...rest] = servers;
-  const added = drawHealthy(dice, servers.length + 1);
-  const isUnwanted = ({ lie }: SimulatedServer): boolean => lie !== undefined || dice.chance(0.2);
-  return dice.pick([
-    () => [...rest, added],
-    () => [first, ...rest.filter((server) => !isUnwanted(server))],
-    () => [first, ...rest.map((server) => (isUnwanted(server) ? { ...server, retired: true } : server))],
-  ])();
-}

@@ -51,24 +51,24 @@ export function hasFewLiars({ scenario }: Run): boolean {
   return liars.size < quorum;
 }
 
-/** The exception to promise 2: a quorum of liars signed one time, and the host's clock is within 10 s of their span. */
-export function liarsRaisedNoDoubt({ scenario, deliveries, ended }: Run): boolean {
+/** Some two replies cannot both be right. */
+export function wasDisputed({ deliveries, ended }: Run): boolean {
+  const spans = deliveries.map((reply) => signedSpan(reply, ended.truth));
+  return spans.some((span) => spans.some((other) => gap(span, other) > 0n));
+}
+
+/** The exception to promise 2: nobody contradicted a quorum of liars, and the host's clock is within 10 s of their span. */
+function liarsRaisedNoDoubt(run: Run): boolean {
+  const { scenario, deliveries, ended } = run;
   const { liars, quorum, maxRadius } = census(scenario);
-  const lies = deliveries
-    .filter(({ server }) => liars.has(voter(server)))
-    .map((lie) => ({ ...lie, span: signedSpan(lie, ended.truth) }));
-  return lies.some(({ span: [start] }) => {
-    const group = lies.filter(({ span, radius }) => radius <= maxRadius && gap(span, [start, start]) === 0n);
-    const bounds = group.flatMap(({ span }) => span);
-    return (
-      countOperators(group.map(({ server }) => server)) >= quorum &&
-      gap([min(start, ...bounds), max(start, ...bounds)], hostError(ended)) <= SKEW_LIMIT
-    );
-  });
+  const lies = deliveries.filter(({ server, radius }) => liars.has(voter(server)) && radius <= maxRadius);
+  if (countOperators(lies.map(({ server }) => server)) < quorum || wasDisputed(run)) return false;
+  const [first, ...bounds] = lies.flatMap((lie) => signedSpan(lie, ended.truth));
+  return gap([min(first, ...bounds), max(first, ...bounds)], hostError(ended)) <= SKEW_LIMIT;
 }
 
 /** The condition of promise 2, before its exception. */
-export function honestMajorityIsAudible(run: Run): boolean {
+function honestMajorityIsAudible(run: Run): boolean {
   const { able, majority } = census(run.scenario);
   return able >= majority && wasUndisturbed(run);
 }

@@ -3,6 +3,7 @@
 import { abs, DAY, SECOND } from "../../../src/time/instant.ts";
 import type { Check } from "../checks.ts";
 import type { Moment } from "../machine.ts";
+import type { Delivery } from "../network.ts";
 import { isSameList } from "../scenario.ts";
 import { type Asking, isAsking } from "../worker.ts";
 import { census, countOperators, voter } from "./census.ts";
@@ -15,6 +16,7 @@ import {
   protection,
   SKEW_LIMIT,
   signedSpan,
+  wasDisputed,
   wasPaused,
   wasUndisturbed,
 } from "./conditions.ts";
@@ -23,14 +25,11 @@ import {
 type Knowledge = "wrong" | "blameless" | "unsure";
 
 /** The replies of one run put the host's clock over 10 s out, or contradict each other. */
-function objects({ deliveries, began, ended }: Asking): boolean {
-  const spans = deliveries.map((reply) => signedSpan(reply, ended.truth));
-  return (
-    !wasPaused(began, ended) &&
-    spans.some(
-      (span) => gap(span, hostError(ended)) > SKEW_LIMIT || spans.some((other) => gap(span, other) > 0n),
-    )
-  );
+function objects(asking: Asking): boolean {
+  const { deliveries, began, ended } = asking;
+  const putsOut = (reply: Delivery): boolean =>
+    gap(signedSpan(reply, ended.truth), hostError(ended)) > SKEW_LIMIT;
+  return !wasPaused(began, ended) && (deliveries.some(putsOut) || wasDisputed(asking));
 }
 
 function countHeard({ deliveries }: Asking): number {
