@@ -27,7 +27,8 @@ const timeOfDay = (instant: Instant): string => date(instant).slice(11, 16);
 
 /** Lets time pass until a little before `edge`, or just after it. */
 function approach({ dice, machine }: World, edge: Instant): void {
-  machine.runUntil(edge - dice.between(-5n * SECOND, dice.pick([15n * SECOND, 15n * SECOND, 5n * MINUTE])));
+  const lead = dice.pick([SECOND, 3n * SECOND, 3n * SECOND, 15n * SECOND, 5n * MINUTE]);
+  machine.runUntil(edge - dice.between(-lead / 5n, lead));
 }
 
 async function runGate(world: World, open: Instant): Promise<Build> {

@@ -6,6 +6,7 @@ import type { Address, Query, SimulatedServer } from "./scenario.ts";
 export type Traits = Partial<SimulatedServer>;
 
 const ERRORS = [5n * SECOND, 8n * SECOND, 12_500n * MILLISECOND, 25n * SECOND, 5n * MINUTE, DAY, 365n * DAY];
+const TOO_WIDE: Traits = { radius: 11n * SECOND };
 const QUICK: Duration = 5n * MILLISECOND;
 
 /** How wrong a clock is. */
@@ -91,11 +92,12 @@ export function drawMixed(dice: Dice, count: number): SimulatedServer[] {
   return servers;
 }
 
-/** As many liars as a minority can be, or one fewer, against honest servers that are hard to hear. */
+/** As many liars as a minority can be, or one fewer, against honest servers that are hard to hear, or too uncertain to vote. */
 export function drawSiege(dice: Dice, count: number): SimulatedServer[] {
   const liars = Math.floor((count - 1) / 2) - Number(dice.chance(0.3));
   const lie = drawLies(dice);
-  const [shared, hindered] = [dice.chance(0.5) ? drawHindrance(dice) : undefined, dice.pick([0.5, 1, 1])];
+  const shared = dice.pick([undefined, undefined, drawHindrance(dice), drawHindrance(dice), TOO_WIDE]);
+  const hindered = dice.pick([0.5, 1, 1]);
   return Array.from({ length: count }, (_, index) => ({
     ...drawHealthy(dice, index + 1),
     ...(index < liars ? { lie: lie() } : dice.chance(hindered) && (shared ?? drawHindrance(dice))),

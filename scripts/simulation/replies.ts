@@ -3,7 +3,7 @@ import type { Route } from "../../src/clock/protocol.ts";
 import { Fault } from "../../src/roughtime/fault.ts";
 import type { SignedTime } from "../../src/roughtime/reply.ts";
 import { WIRES } from "../../src/roughtime/wire.ts";
-import { type Instant, MILLISECOND, max, SECOND } from "../../src/time/instant.ts";
+import { type Instant, MICROSECOND, MILLISECOND, max, SECOND } from "../../src/time/instant.ts";
 import type { Plot } from "./liars.ts";
 import { type Address, addressesFor, ipAddress, type Scenario, type SimulatedServer } from "./scenario.ts";
 import type { World } from "./world.ts";
@@ -66,7 +66,7 @@ function sign({ server, plot }: Request, { dice, machine }: World): { at: Instan
   const { lie, radius, roundTrip } = server;
   const at = machine.truth + roundTrip;
   // An honest server is often as wrong as its radius allows, and all the delay may lie on one leg of the trip.
-  const error = lie ?? dice.pick([-radius, 0n, radius]);
+  const error = lie ?? dice.pick([-1n, 0n, 1n]) * (radius - MICROSECOND);
   const signedAt = dice.pick([machine.truth, at, dice.between(machine.truth, at)]);
   return [{ at, packet: { wire, midpoint: signedAt + error, radius } }];
 }

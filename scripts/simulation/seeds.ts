@@ -113,7 +113,11 @@ export async function runSeed(
     score.brokenBy.add(seed);
   };
   report.totals.seeds++;
-  await runWorld({ scenario, dice, machine, trace }, report, hold);
+  try {
+    await runWorld({ scenario, dice, machine, trace }, report, hold);
+  } catch (cause) {
+    throw new Error(`Seed ${seed} has crashed: ${cause instanceof Error ? cause.stack : cause}`, { cause });
+  }
 }
 
 /** Seeds from `first` on, until `isDone`. */
