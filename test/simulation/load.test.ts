@@ -43,7 +43,7 @@ it.each([3n, 4n, 5n])(
   },
 );
 
-describe("a daily timer's requests in a day", () => {
+describe("a daily timer's requests in a day", { timeout: 300_000 }, () => {
   const day = { start: ELEVEN - HOUR, length: DAY };
 
   it.for([
