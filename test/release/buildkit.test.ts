@@ -1,11 +1,12 @@
 // Real releases of a copy of the working tree, for amd64 and, under QEMU, for arm64.
 import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { homedir } from "node:os";
+import { dirname, join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
 import { parse } from "yaml";
 import manifest from "../../package.json" with { type: "json" };
 import { start, succeed } from "../../scripts/spawn.ts";
-import { scratchFolder } from "../support/cleanup.ts";
+import { scratchFile, scratchFolder } from "../support/cleanup.ts";
 import { freshRepository } from "../support/repository.ts";
 import { ARCHES, INDEX, pull, pushStandIn, sha256, startBuildKit, startRegistry } from "./buildkit.ts";
 
@@ -36,7 +37,9 @@ beforeAll(async () => {
     `--build-arg=BASE_IMAGE=${await pushStandIn(registry, "debian")}`,
     `--build-arg=NODE_IMAGE=${await pushStandIn(registry, "node")}`,
   ];
-  const config = scratchFolder();
+  // Docker's settings are the test's own, but for where the user keeps the buildx plugin.
+  const plugins = join(process.env.DOCKER_CONFIG ?? join(homedir(), ".docker"), "cli-plugins");
+  const config = dirname(scratchFile({ cliPluginsExtraDirs: [plugins] }, "config.json"));
   env = {
     ...process.env,
     DOCKER_CONFIG: config,
