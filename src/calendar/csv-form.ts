@@ -8,8 +8,19 @@ import { looksLikeBoolean, looksLikeBoundary, looksLikeDate, looksLikeTime } fro
 
 const column = (index: number): string => `column ${index + 1}`;
 
-function namesDateColumn({ cells }: Row): boolean {
-  return cells.some((cell) => keyNamed(cell) === "date" || keyNamed(cell) === "from");
+/** A number alone may be a spreadsheet's serial date, or a length. */
+const MAY_BE_END = /^\P{L}*\d\P{L}*$|^\d+ ?(?:d|h|w|days?|hours?|weeks?)$/iu;
+
+function isHeader({ cells }: Row): boolean {
+  const keys = cells.map(keyNamed);
+  return (keys.includes("date") || keys.includes("from")) && !looksLikeDate(cells[0]);
+}
+
+/** A title row may say when the table was made. An entry starts with a date, or has one wherever the header names one. */
+function isEntryOf(header: Row, { cells }: Row): boolean {
+  const fits = (name: string, index: number): boolean =>
+    (keyNamed(name) ?? "reason") === "reason" || looksLikeDate(cells[index]);
+  return looksLikeBoundary(cells[0]) || header.cells.every(fits);
 }
 
 /** Puts "Dec 24, 2027" together again, which would otherwise close that day of every year. */
@@ -56,15 +67,28 @@ function fieldsByContent(typed: readonly string[]): Field[] {
   });
 }
 
-/** In a table of ranges, an empty end could mean one day or no end. Under a header it means no end. */
-function refuseEmptyEnd(rows: readonly Row[], name: string): void {
-  const ends = new Set(
-    rows.map(({ cells }) => cells.flatMap((cell, index) => (looksLikeDate(cell) ? [index] : []))[1]),
-  );
-  const unclear = rows.find(({ cells }) => cells.some((cell, index) => cell === "" && ends.has(index)));
-  if (unclear !== undefined) {
+/** Without a header, a row with one date is one day. So an end that is missing or misspelt must not pass for a reason. */
+function refuseUnclearEnd(rows: readonly Row[], name: string): void {
+  const table = rows.map(({ line, cells: typed }) => {
+    const cells = rejoinYears(typed);
+    const [start, end] = cells.flatMap((cell, index) => (looksLikeDate(cell) ? [index] : []));
+    return { line, cells, start, end };
+  });
+  const ends = new Set(table.map(({ end }) => end));
+  const endsByWidth = new Set(table.map(({ end, cells }) => `${end}/${cells.length}`));
+  for (const { line, cells, start, end } of table) {
+    if (start === undefined || end !== undefined) continue;
+    const mayBeEnd = (cell: string, index: number): boolean => {
+      if (index <= start || looksLikeTime(cell)) return false;
+      if (cell === "") return ends.has(index);
+      return endsByWidth.has(`${index}/${cells.length}`) || (index === start + 1 && MAY_BE_END.test(cell));
+    };
+    const cell = cells.find(mayBeEnd);
+    if (cell === undefined) continue;
     throw new Failure(
-      `line ${unclear.line} of ${name} has an empty end, which could mean one day or no end. Write the end, or add a header such as "from,to,reason" for no end.`,
+      cell === ""
+        ? `line ${line} of ${name} has an empty end, which could mean one day or no end. Write the end, or add a header such as "from,to,reason" for no end.`
+        : `line ${line} of ${name} has ${quote(cell)} where an end may stand, and that is no date. Write the end as a date, or add a header that names the columns.`,
     );
   }
 }
@@ -72,11 +96,17 @@ function refuseEmptyEnd(rows: readonly Row[], name: string): void {
 /** The index of the header, if there is one, and that of the first entry. Any other row above it is a title. */
 function findStart(rows: readonly Row[], origin: Origin): { header: number | undefined; first: number } {
   const top = rows.slice(0, FIRST_ROWS);
-  const named = top.findIndex(namesDateColumn);
+  const named = top.findIndex(isHeader);
   const dated = top.findIndex(({ cells }) => cells.some(looksLikeBoundary));
-  // A title row may say when the table was made, but a row that starts with a date is an entry.
-  const isBelowEntries = top.slice(0, named).some(({ cells }) => looksLikeBoundary(cells[0]));
-  if (named >= 0 && !isBelowEntries) return { header: named, first: named + 1 };
+  const header = top[named];
+  if (header !== undefined) {
+    // Sorting a sheet can move its header down among the entries.
+    const entry = top.slice(0, named).find((row) => isEntryOf(header, row));
+    if (entry === undefined) return { header: named, first: named + 1 };
+    throw new Failure(
+      `line ${entry.line} of ${origin.name} looks like an entry, but stands above the header on line ${header.line}. Move the header up, or start a title with #.`,
+    );
+  }
   if (dated < 0) throw notCalendar(origin, "is text with no date at the start of a line or a cell");
   if ((top[dated - 1]?.cells.filter(Boolean).length ?? 0) > 1) return { header: dated - 1, first: dated };
   // With no header to end the titles, a row with a day's number in it may be a misspelt date.
@@ -91,7 +121,7 @@ export function readCsvForm(text: string, origin: Origin): Calendar {
   const header = start.header === undefined ? undefined : all[start.header];
   const rows = all.slice(start.first);
   refuseTooMany(name, rows.length);
-  if (header === undefined) refuseEmptyEnd(rows, name);
+  if (header === undefined) refuseUnclearEnd(rows, name);
   const endsInMidRow =
     !/[\r\n]$/.test(text) && (rows.at(-1)?.cells.length ?? 0) < (header?.cells.length ?? 0);
   if (isFetched && endsInMidRow) throw new Failure(`${name} is cut short: its last row is not whole.`);

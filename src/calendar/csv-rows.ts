@@ -12,6 +12,10 @@ export interface Row {
 }
 
 const LONG_LINE = /^.{65536}/m;
+/** What a spreadsheet writes for a cell that it cannot work out or fit, in any language: #REF!, #N/A, #NV, ####. */
+const BROKEN_CELL = /^#+(?:[^\s\p{Ll}]*\p{Lu}[^\s\p{Ll}]*)?$/u;
+/** A header whose first column, "#", numbers the rows. */
+const NUMBERED_HEADER = /^#([\t;,].*)/m;
 const DELIMITERS = ["\t", ";", ","];
 /** How many rows tell the delimiter, and may stand above the first entry. */
 export const FIRST_ROWS = 20;
@@ -38,20 +42,28 @@ function findDelimiter(text: string): string {
   return DELIMITERS[scores.lastIndexOf(Math.max(...scores))] ?? ",";
 }
 
-/** A row may start with a ticket's number, as in "#12,2027-03-01", and must not pass for a comment. */
+/** A row may start with a ticket's number, as in "#12,2027-03-01", or a broken cell, and must not pass for a comment. */
 function refuseRowAsComment(text: string, delimiter: string, name: string): void {
-  for (const { 1: comment = "", index } of text.matchAll(/^#([^\s#].*)/gm)) {
-    const [first, ...others] = comment.split(delimiter);
-    if (looksLikeDate(first) || !others.some(looksLikeDate)) continue;
+  for (const { 0: line, index } of text.matchAll(/^#(?!#*(?: |\t*$)).*/gm)) {
+    const [first = "", ...others] = line.split(delimiter);
+    if (looksLikeDate(first.replace(/^#+/, ""))) continue;
+    if (!BROKEN_CELL.test(first) && !others.some(looksLikeDate)) continue;
     throw new Failure(
-      `line ${text.slice(0, index).split("\n").length} of ${name} starts with #, and may be a row or a comment. Put a row's first cell in quotes, and a space after a comment's #.`,
+      `line ${text.slice(0, index).split("\n").length} of ${name} starts with #, and may be a row or a comment. Correct a spreadsheet's error such as #REF!, put a row's first cell in quotes, or put a space after a comment's #.`,
     );
   }
 }
 
+function quoteNumberedHeader(text: string): string {
+  return text.replace(NUMBERED_HEADER, (line, names: string) =>
+    names.split(/[\t;,]/).some(keyNamed) ? `"#"${names}` : line,
+  );
+}
+
 /** The rows that are neither blank nor comments. It stops soon after the limit on entries. */
-export function readRows(text: string, origin: Origin): Row[] {
-  if (LONG_LINE.test(text)) throw notCalendar(origin, "is text with a line too long for a row of a table");
+export function readRows(typed: string, origin: Origin): Row[] {
+  if (LONG_LINE.test(typed)) throw notCalendar(origin, "is text with a line too long for a row of a table");
+  const text = quoteNumberedHeader(typed);
   const delimiter = findDelimiter(text);
   refuseRowAsComment(text, delimiter, origin.name);
   const openQuote = notCalendar(origin, "has a quote that is never closed, or is cut short");

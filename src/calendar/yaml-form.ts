@@ -22,6 +22,18 @@ interface Part {
 
 const MAX_NAMED_LISTS = 5;
 
+/** A date that begins a key or a value, or else a comment, whose dates do not count. */
+const DATE_OR_COMMENT = /(?:^|[-:,[{])[ \t]*["']?(\d{4}-\d\d-\d\d)|(?<!\S)#.*/gm;
+/** Its start and its end, and a name and a reason that may begin with a date too. */
+const MAX_DATES_IN_ENTRY = 4;
+
+/** Parsing megabytes of YAML takes seconds, so a text with far too many dates is refused unparsed. */
+function refuseFarTooMany(text: string, name: string): void {
+  let dates = 0;
+  for (const [, date] of text.matchAll(DATE_OR_COMMENT))
+    if (date !== undefined) refuseTooMany(name, ++dates / MAX_DATES_IN_ENTRY);
+}
+
 function isDateMap(value: unknown): value is Record<string, unknown> {
   return isMapping(value) && Object.keys(value).some(looksLikeDate);
 }
@@ -124,6 +136,7 @@ function readEntries(value: unknown, place: string, ignored: Set<string>): ListE
 
 export function readYamlForm(text: string, origin: Origin): Calendar {
   const { name, isFetched } = origin;
+  refuseFarTooMany(text, name);
   const root = readYaml({ name, text });
   if (root === null && isFetched) throw notCalendar(origin, "is empty");
   if (root === null) return EMPTY_CALENDAR;

@@ -18,6 +18,7 @@ describe("a list of except entries means what it does in except", () => {
     { from: "Fri 15:00", to: "Mon 8:00 AM", reason: false },
     { from: "noon", to: "2pm" },
     { from: "2027-09-01 14:00 +09:00", to: null },
+    { from: "Feb 29", to: "Feb 29", reason: "leap" },
     { from: "noon", to: "noon" },
     { from: "Mon noon", to: "Mon noon" },
     { from: "1400", to: "1400" },
@@ -84,6 +85,17 @@ it("takes a range of two days for no day off", async () => {
 
 it("keeps both a name and a reason", async () => {
   expect((await read("- { date: 2027-03-01, name: Q1, reason: freeze }")).reasons()).toEqual(["Q1: freeze"]);
+});
+
+describe("a text with far too many dates", () => {
+  it.each(["- 2027-03-01\n", "2027-03-01: a\n", '{"date":"2027-03-01"},'])(
+    "is refused before it is parsed, as %j",
+    async (entry) => expect(await refusal(`[}\n${entry.repeat(80_001)}`)).toContain("has over 20000 entries"),
+  );
+
+  it("is read if they stand in comments", async () => {
+    expect((await read(`${"# - 2027-01-01\n".repeat(80_001)}- 2027-03-01`)).starts()).toEqual(["2027-03-01"]);
+  });
 });
 
 describe("an unknown field", () => {
