@@ -61,6 +61,20 @@ describe("a check", () => {
     );
   });
 
+  it("neither logs nor keeps a title row that repeats its URL", async () => {
+    const { url } = await calendarServer("Exported from /calendar/k3yK3y\ndate\n2041-06-04\n");
+    const { check, folder } = await timer(`${url}/k3yK3y`);
+    const { stderr } = await check();
+    const kept = readdirSync(folder, { recursive: true }).filter((name) => name.includes("calendar-"));
+    expect(stderr).toContain("ignored the title (text that repeats a part of the request)");
+    expect(kept.map((name) => readFileSync(join(folder, name), "utf8").includes("k3y"))).toEqual([false]);
+  });
+
+  it("names a faulty entry that shares a plain word with the URL's path", async () => {
+    const { url } = await calendarServer("- 2041-06-04\n- 2027 freeze");
+    expectRefusal(await (await timer(`${url}/freezes-2027.yml`)).attempt(), /got "2027 freeze"/);
+  });
+
   it("warns of a copy that a cache has held back", async () => {
     const { url } = await calendarServer(reply(200, { age: "240" }, "[]"));
     expect((await (await timer(url)).check()).stderr).toMatch(/from a cache, in a copy that is 4m old/);

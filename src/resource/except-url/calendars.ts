@@ -103,7 +103,12 @@ export function webCalendars(
     try {
       const calendar = earlier?.reply.bytes.equals(reply.bytes) ? earlier.calendar : await parse(feed, reply);
       const { summary, warnings } = calendar.describe(advance(reading, tick()).estimate);
-      return { reply, calendar, summary, warnings: [...transportWarnings(feed, reply), ...warnings] };
+      return {
+        reply,
+        calendar,
+        summary: hideSecrets(summary, feed),
+        warnings: [...transportWarnings(feed, reply), ...warnings],
+      };
     } catch (error) {
       throw error instanceof Failure ? new Failure(hideSecrets(error.message, feed)) : error;
     }
