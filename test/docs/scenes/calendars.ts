@@ -17,6 +17,8 @@ export const calendarUntrusted = () => checkWith([], { isTrusted: false });
 export const calendarExpired = () => checkWith([], { dates: { to: "2001-01-01" } });
 export const calendarLoginPage = () => checkWith("<!DOCTYPE html><title>Sign in</title>");
 export const calendarEmpty = () => checkWith("");
+export const calendarBadYaml = () => checkWith("- { from: Dec 20, to: Jan 2\n- Dec 24\n");
+export const calendarUnknownField = () => checkWith("- { from: Dec 20, too: Jan 2 }\n");
 export const calendarBadEntry = () => checkWith("- 01/10/2027\n");
 
 export async function calendarRefused() {
