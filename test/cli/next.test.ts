@@ -92,7 +92,9 @@ it.each([
   ["platform: linux", [], "neither resources nor any key of a source"],
   ["resources: [{name: repo, type: git}]", [], 'no resource of type time. Its resources are "repo"'],
   [PIPELINE, ["--resource", "nihgtly"], 'no resource named "nihgtly"'],
-])("refuses file %#", async (yaml, flags, message) => expectRefusal(await next(yaml, ...flags), message));
+])("refuses a file with no timer that it can read, and says why (%#)", async (yaml, flags, message) =>
+  expectRefusal(await next(yaml, ...flags), message),
+);
 
 it.each([
   ["interval: 1h\ndays: Mon\ninterval: 2h", /"interval" is given twice, on lines 1 and 3.*fly refuses/],
@@ -142,7 +144,7 @@ it.each([
   [`${HOURLY}---\n${timerWith()}`, "number 1 is read. Give each pipeline a file of its own."],
   [`---\n${HOURLY}---\nnotes: [`, "only the first document is read"],
   [`${HOURLY}...\nnotes: [`, "only the first document is read"],
-])("finds an hourly timer in file %#", async (yaml, warning) => {
+])("finds the timer however the file is laid out (%#)", async (yaml, warning) => {
   const { stdout, stderr } = await next(yaml, "--json");
   expect(JSON.parse(stdout)[0].times).toEqual(["2027-03-26T12:00:00Z", "2027-03-26T13:00:00Z"]);
   expect(stderr).toEqual(warning === "" ? "" : expect.stringContaining(warning));

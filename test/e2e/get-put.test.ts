@@ -145,7 +145,9 @@ describe("stamps and proofs", () => {
     ["escape.json", "out of the build's folder"],
     ["outside/f*", "out of the build's folder"],
     [7, "params.stamp: got the number 7"],
-  ])("refuses to stamp (%#)", async (stamp, message) => expectRefusal(await put(stamp), message));
+  ])("stamps only one regular file in the build (%#)", async (stamp, message) =>
+    expectRefusal(await put(stamp), message),
+  );
 
   it("proves any version on request, and none when told not to", async () => {
     const version = { time: "2030-01-01T00:00:00Z" };

@@ -90,4 +90,6 @@ it.each([
   ["[".repeat(65) + "]".repeat(65), "nested over 64 deep"],
   ["[".repeat(100_000), "not valid YAML"],
   [Buffer.of(0xff, 0xfe, 0x2d), "is cut short"],
-])("refuses file %#", (content, message) => expect(() => read(content)).toThrow(message));
+])("refuses a file that is not one sound YAML document, and says why (%#)", (content, message) =>
+  expect(() => read(content)).toThrow(message),
+);

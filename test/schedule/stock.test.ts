@@ -4,7 +4,7 @@ import { stockRows } from "../support/data.ts";
 import { at, timer } from "../support/time.ts";
 
 describe("stock's verdicts", () => {
-  it.each(stockRows("verdicts"))("row %#", async ({ source, previous, now, due }) => {
+  it.each(stockRows("verdicts"))("are repeated exactly (%#)", async ({ source, previous, now, due }) => {
     const { schedule } = await timer(source);
     const since = previous === null ? undefined : at(previous);
     const turn = schedule(since, at(now));

@@ -99,7 +99,9 @@ it.each([
   [[short(1, { version: "latest" })], "list[0].version"],
   [[short(1, { version: "Google-Roughtime", protocol: "tcp" })], "over TCP, which does not exist"],
   [Array.from({ length: 65 }, (_, byte) => short(byte)), "has 65 servers, and the limit is 64"],
-])("refuses list %#", (list, message) => expect(() => parse(list)).toThrow(message));
+])("refuses a malformed list, and names the fault (%#)", (list, message) =>
+  expect(() => parse(list)).toThrow(message),
+);
 
 it.each([
   { address: "roughtime.cloudflare.com:2002" },
