@@ -19,13 +19,13 @@ scripts/image/emulate.sh true || refuse "QEMU cannot be registered in a user nam
 only_buildah=yes
 source scripts/image/engine.sh
 source scripts/image/bases.sh
-STAND_INS=$(mktemp -d)
-export STAND_INS
-trap 'rm -r "$STAND_INS"' EXIT
+SCRATCH=$(mktemp -d)
+export SCRATCH
+trap 'rm -rf "$SCRATCH"' EXIT
 for arch in amd64 arm64; do
   use_stand_ins "$arch"
-  buildah push --quiet --disable-compression "$base_image" "oci:$STAND_INS/debian-$arch"
-  buildah push --quiet --disable-compression "$node_image" "oci:$STAND_INS/node-$arch"
+  buildah push --quiet --disable-compression "$base_image" "oci:$SCRATCH/debian-$arch"
+  buildah push --quiet --disable-compression "$node_image" "oci:$SCRATCH/node-$arch"
 done
 
 node scripts/setup.js

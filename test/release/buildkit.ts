@@ -46,7 +46,7 @@ export async function pushStandIn(registry, name) {
   const repository = `http://${registry}/v2/${name}`;
   const manifests = [];
   for (const architecture of ARCHES) {
-    const read = (path) => readFileSync(join(process.env.STAND_INS, `${name}-${architecture}`, path));
+    const read = (path) => readFileSync(join(process.env.SCRATCH, `${name}-${architecture}`, path));
     const readBlob = ({ digest }) => read(`blobs/${digest.replace(":", "/")}`);
     const [{ mediaType, digest, size }] = JSON.parse(read("index.json")).manifests;
     const { config, layers } = JSON.parse(readBlob({ digest }));
@@ -71,7 +71,8 @@ export async function pushStandIn(registry, name) {
 
 /** Gives its address. */
 export async function startBuildKit(registry) {
-  const folder = scratchFolder();
+  // The daemon's state is gigabytes, which a test's own clean-up has no time to remove. The suite's script does that.
+  const folder = process.env.SCRATCH;
   const address = `unix://${folder}/socket`;
   const flags = [
     ...["--addr", address, "--root", `${folder}/state`, "--otel-socket-path", `${folder}/otel`],
