@@ -109,7 +109,7 @@ function parseOptions<F extends Fields>(fields: F, typed: unknown): ValuesOf<F> 
   const options = parseWith(mapping("Give an object."), typed, "options");
   const unknown = Object.keys(options).find((key) => !Object.hasOwn(fields, key));
   if (unknown !== undefined)
-    throw new Failure(`${quote(unknown)} is no option. The options are ${listed(Object.keys(fields))}.`);
+    throw new Failure(`${quote(unknown)} is not an option. The options are ${listed(Object.keys(fields))}.`);
   const empty = Object.keys(options).find((key) => options[key] === null);
   if (empty !== undefined)
     throw new Failure(complaint(`options.${empty}`, null, "Give a value, or leave it out."));

@@ -67,7 +67,7 @@ function printList(list: Document): void {
 async function now(flags: Flags, command: Command): Promise<void> {
   const { address, publicKey } = flags;
   if ((address === undefined) !== (publicKey === undefined))
-    command.error("error: --address and --public-key need each other");
+    command.error("error: --address and --public-key must be given together");
   const options = readClockOptions(
     flags,
     address === undefined ? undefined : inlineList("--address", [{ address, publicKey }]),
@@ -92,19 +92,19 @@ export function addNow(program: Command): void {
   const maxSkew = durationSchema({ least: 0n, fix: 'Write zero or more, such as "10s".' });
   program
     .command("now")
-    .description("ask every server, and show the agreed time and this host's skew")
+    .description("ask every Roughtime server, and show the agreed time and how far this host's clock is off")
     .addOption(serversOption().conflicts(["address", "publicKey"]))
     .option("--address <host:port>", "ask this one server instead", parsedBy(address))
     .option("--public-key <key>", "that server's key, in base64 or hex", parsedBy(publicKey))
     .addOption(quorumOption())
     .option(
       "--max-skew <duration>",
-      "exit 3 if this host's clock is further than this outside the agreed time",
+      "exit 3 if this host's clock is off by more than this, beyond the uncertainty",
       parsedBy(maxSkew),
     )
     .option(
       "--max-radius <duration>",
-      "give no vote to a reply less certain than this (default: 10s)",
+      "do not count a reply whose radius (its uncertainty) is over this (default: 10s)",
       parsedBy(maxRadiusSchema()),
     )
     .option(
@@ -112,9 +112,9 @@ export function addNow(program: Command): void {
       "how long to wait for the servers (default: 10s)",
       parsedBy(timeoutSchema()),
     )
-    .option("--proof <file>", "save a chain of signed replies, as evidence of any contradiction")
+    .option("--proof <file>", "save the signed replies, as evidence if servers contradict each other")
     .addOption(
-      new Option("--list", "print the server list in use, as JSON, and ask nobody").conflicts([
+      new Option("--list", "print the server list in use, as JSON, and ask no server").conflicts([
         "proof",
         "maxSkew",
       ]),

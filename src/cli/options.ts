@@ -63,7 +63,7 @@ export function serversOption(): Option {
 export function quorumOption(): Option {
   return new Option(
     "--quorum <n>",
-    "how many operators must agree (default: 3, or a majority of a shorter list)",
+    "how many servers must agree, counting one for each operator (default: 3, or a majority of a shorter list)",
   ).argParser(parsedBy(count()));
 }
 

@@ -71,7 +71,7 @@ export function addServe(program: Command): void {
   program
     .command("serve")
     .description("serve this host's time over Roughtime, on UDP and TCP, and print the server list for it")
-    .requiredOption("--key <file>", "the root key, from keygen")
+    .requiredOption("--key <file>", "the server's private key file, from keygen")
     .addOption(
       new Option("--listen <host:port>", "where to listen; port 0 picks a free one")
         .argParser(parsedBy(parsedText(parseAddress, ADDRESS_FIX)))
@@ -80,7 +80,7 @@ export function addServe(program: Command): void {
     .addOption(
       new Option(
         "--radius <duration>",
-        "how far this host's clock may be off; over 10s, clients must raise their max radius",
+        "how far this host's clock may be off; if over 10s, clients must raise roughtime_max_radius",
       )
         .argParser(parsedBy(durationSchema(RADIUS_BOUNDS)))
         .default(MIN_RADIUS, formatDuration(MIN_RADIUS)),
@@ -91,7 +91,7 @@ export function addServe(program: Command): void {
 export function addKeygen(program: Command): void {
   program
     .command("keygen")
-    .description("write a root key for serve, and print its public key in base64")
+    .description("write a private key for serve, and print its public key in base64")
     .argument("<file>", "the key file to create, with mode 0600; it must not exist")
     .action((path: string) => print(toBase64(publicKeyOf(createKeyFile(path)))));
 }

@@ -132,7 +132,7 @@ async function verify(path: string, flags: Flags): Promise<void> {
 export function addVerify(program: Command): void {
   program
     .command("verify")
-    .description("check a proof or a malfeasance report, offline")
+    .description("check a proof, or a report of servers that contradict each other, offline")
     .argument("<file>", "proof.json from a get, or a report from now --proof")
     .addOption(serversOption())
     .addOption(quorumOption())

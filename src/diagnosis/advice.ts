@@ -108,7 +108,7 @@ function proxyAdvice(rows: readonly Row[]): string[] {
   const ports = listPorts(faults.map(({ endpoint }) => endpoint));
   const adviceOn = ({ fault: { code, message } }: Row["faults"][number]): string => {
     if (code === "no-reply")
-      return `A request through the proxy got no reply. Check that this host reaches the one in https_proxy, and that it may connect to port ${ports}.`;
+      return `A request through the proxy got no reply. Check that this host reaches the proxy in https_proxy, and that the proxy may connect to port ${ports}.`;
     if (code === "proxy-unusable" && /CERT|SIGNATURE/.test(message))
       return "The proxy's certificate must be in date by this host's clock, be for the name in https_proxy, and be signed by an authority in Node, /etc/ssl/certs or ca_certs.";
     if (code !== "proxy-refused") return "";
@@ -170,11 +170,11 @@ export function adviceFor(
     ),
     ...when(
       INVALID,
-      `Invalid replies are the server's fault, or the path's: tell its operator, or replace it in ${names.servers}.`,
+      `An invalid reply is the fault of the server or of the network on the way: tell the server's operator, or replace the server in ${names.servers}.`,
     ),
     ...versionAdvice(rows, names),
     ...when(BLOCKED, ...firewallAdvice(rows, verdict, trust, names), ...hostAccessAdvice(verdict)),
-    ...when(["no-reply", "hung-up"], "A server is also silent when the listed key is not its own."),
+    ...when(["no-reply", "hung-up"], "A server also stays silent if the key listed for it is wrong."),
     ...when(
       isProbe ? [] : ["no-reply", "no-resolver", "not-asked"],
       `A slow network, or a long list, may need a longer ${names.timeout}.`,

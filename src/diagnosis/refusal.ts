@@ -21,9 +21,9 @@ function reasonIn({ reason, tally: { group, against } }: Refusal, trust: Trust):
     case "outvoted":
       return `the servers are split: ${counted(group.length, "vote")} for one time, and ${against.length} against it`;
     case "unsettled":
-      return "a quorum was in doubt, and this host stalled, so the deadline came before the whole list had time to answer";
+      return "replies disagreed with each other or with the host's clock, so every server had to be asked, but this host stalled, and the timeout came first";
     case "outage":
-      return "the last measurement failed, so this check only probed for a change, and found none. Checks pass again within three of the servers' return";
+      return "an earlier check found none, so this check only tested whether the servers had changed, and they had not. Once the servers are back, one of the next three checks will pass";
   }
 }
 

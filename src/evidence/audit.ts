@@ -102,7 +102,7 @@ export function provenTime({ witnesses }: Audit, { quorum, listName }: Trust, na
     const strangers = [...new Set(witnesses.filter(({ trusted }) => !trusted).map(({ name }) => name))];
     const rest =
       strangers.length > 0
-        ? ` Other keys count for nothing, and nor does what a key signed after it was retired: ${listed(strangers)}.`
+        ? ` These signers do not count, because their keys are not in the list or were retired before they signed: ${listed(strangers)}.`
         : "";
     const signers = counted(bounds.size, bounds.size < byKey.size ? "operator" : "key");
     throw invalid(

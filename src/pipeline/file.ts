@@ -23,7 +23,7 @@ export const PIPELINE_KEYS = ["resources", "resource_types", "jobs"];
 
 const KEYS_WITHOUT_TIMERS = ["jobs", "groups", "display", "var_sources"];
 const MAX_REPEATS = 10;
-const TWO_KEYS = "The later counts here, but fly refuses that. Keep one.";
+const TWO_KEYS = "The later value counts here, but fly refuses a repeated key. Keep one.";
 const TWO_MERGES = "Both count here, but fly refuses that. Write one, as <<: [*later, *earlier].";
 const TEMPLATE_SIGN = /(?<!\S)#@ |\{\{|\{%|<%|\$\{/;
 const CONTENT_LINE = /^(?!---|%)[ \t]*[^\s#]/m;

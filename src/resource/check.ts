@@ -43,7 +43,10 @@ function watcherFor(source: Source, { decide, nap }: Planner, worker: Worker, fi
       logTime(reading, zone, { isCached, worker });
       if (ticks === undefined || turn === undefined) return;
       const when = whenIs(turn, advance(reading, now().tick), zone);
-      log("next", `${when}; punctual, so this check sleeps for ${formatDuration(ticks)} and measures again`);
+      log(
+        "next",
+        `${when}; punctual, so this check sleeps for ${formatDuration(ticks)} and asks the time again`,
+      );
     },
   };
 }
@@ -80,7 +83,7 @@ function warnOfFuture(
   const now = formatRfc3339(floorDiv(earliest, SECOND) * SECOND, zone);
   log(
     "warning",
-    `the previous version, ${fields.time}, is ${formatDuration(instant - estimate)} in the future, and nothing is due until it has passed. To clear it, which starts a build unless the job is paused, run:\n  fly -t TARGET check-resource --resource PIPELINE/RESOURCE --from time:${now}`,
+    `the previous version, ${fields.time}, is ${formatDuration(instant - estimate)} in the future, and nothing is due until it has passed. To clear that version, which starts a build unless the job is paused, run:\n  fly -t TARGET check-resource --resource PIPELINE/RESOURCE --from time:${now}`,
   );
 }
 
@@ -118,7 +121,7 @@ export async function check(
   if (decision.kind === "uncertain") {
     log(
       "hint",
-      "that may have passed, but the servers are too uncertain to vouch for it soon, so it is left to a later check.",
+      "the next version may be due already, but the servers' time is too uncertain to be sure soon, so a later check will emit it.",
     );
   }
   if (previous) warnOfFuture(previous, now, zone, worker);

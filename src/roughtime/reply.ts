@@ -88,7 +88,7 @@ function wireOf(request: Request, reply: Message, signed: Message): Wire {
   if (uint32Field(wire.signsVersion ? signed : reply, "VER") !== version)
     throw malformed("its two VER tags differ");
   if (wire.signsVersion && !versionsField(signed, "VERS").includes(version))
-    throw malformed("VERS lacks its own VER");
+    throw malformed("its VERS tag does not list the version in its VER tag");
   if (wire.signsVersion && uint32Field(reply, "TYPE") !== TYPE_REPLY)
     throw malformed("its TYPE is not that of a reply");
   return wire;

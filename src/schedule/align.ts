@@ -14,12 +14,14 @@ const MAX_ELAPSED_INTERVAL: Duration = HOUR;
 
 function daysBetweenSlots(interval: Duration): number {
   if (interval < SECOND)
-    throw new Failure("interval: with align it must be at least 1s. Write a longer one, or drop align.");
+    throw new Failure(
+      "interval: with align, an interval must be at least 1s. Write a longer one, or drop align.",
+    );
   if (interval <= DAY) return 1;
   const days = Number(interval / DAY);
   if (interval % DAY !== 0n) {
     throw new Failure(
-      `interval: it is ${formatDuration(interval % DAY)} over ${counted(days, "day")}, and with align one over 24h must be whole days. Write "${days}d" or "${days + 1}d", or drop align.`,
+      `interval: it is ${formatDuration(interval % DAY)} over ${counted(days, "day")}, and with align an interval over 24h must be whole days. Write "${days}d" or "${days + 1}d", or drop align.`,
     );
   }
   return days;

@@ -32,7 +32,8 @@ function obstacleTo(
 ): string | undefined {
   const { backlog, catchUp } = settings;
   const closure = closed?.next(slot.at);
-  if (closure !== undefined && closure.from <= now) return "A late slot lapses when closed time begins.";
+  if (closure !== undefined && closure.from <= now)
+    return "A slot that has not fired when closed time begins is lost.";
   const isInTime = now < tooLateFrom(slot, { ...settings, backlog: MAX_BACKLOG }, false);
   const edits = [
     ...(emitted < backlog ? [] : [backlog === 1 ? "add backlog: 10 or more" : "raise backlog"]),

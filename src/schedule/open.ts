@@ -76,7 +76,7 @@ function whyClosed({ settings, closed, windows }: OpenRule, instant: Instant): s
   if (closure !== undefined && closure.from <= instant) {
     const end =
       closure.until < END_OF_TIME ? `lasts until ${formatForPeople(closure.until, zone)}` : "has no end";
-    return `closed time ${end} (${closure.reason})`;
+    return `a freeze or holiday ${end} (${closure.reason})`;
   }
   if (startAfter !== undefined && instant < startAfter)
     return `start_after (${formatForPeople(startAfter, zone)}) has not come`;

@@ -159,7 +159,7 @@ export function describeIdleKeys({
   const texts: string[] = [];
   if (ignoreHolidays.length > 0 && exceptHolidays.length === 0) {
     texts.push(
-      "ignore_holidays is set without except_holidays, the only key that it lifts. Add except_holidays, or drop ignore_holidays.",
+      "ignore_holidays is set without except_holidays, so there are no holidays to ignore. Add except_holidays, or drop ignore_holidays.",
     );
   }
   if (workingDays !== undefined && !cron?.expressions.some((text) => /[\dL]W\b/i.test(text))) {

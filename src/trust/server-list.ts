@@ -49,7 +49,7 @@ function sharedHostWarnings(servers: readonly Server[]): string[] {
   return [...byHost].flatMap(([host, [...sharing]]) =>
     sharing.length > 1 && sharing.some(hasOwnVote)
       ? [
-          `${listed([...new Set(sharing.map(({ name }) => name))])}: ${sharing.length} keys share the host ${host}, and each has a vote. If one party holds them, give them the same operator; if not, give each its own.`,
+          `${listed([...new Set(sharing.map(({ name }) => name))])}: ${sharing.length} keys share the host ${host}, and each has a vote. If one party holds them, give them the same operator; if not, give each a different operator.`,
         ]
       : [],
   );

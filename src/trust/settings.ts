@@ -27,7 +27,10 @@ const DEFAULT_MAX_RADIUS: Duration = 10n * SECOND;
 const DEFAULT_TIMEOUT: Duration = 10n * SECOND;
 
 export function maxRadiusSchema(): Schema<Duration> {
-  return durationSchema({ least: 1n, fix: 'No reply is that certain. Write more than zero, such as "10s".' });
+  return durationSchema({
+    least: 1n,
+    fix: 'No server knows the time that exactly. Write more than zero, such as "10s".',
+  });
 }
 
 export function timeoutSchema(): Schema<Duration> {

@@ -76,7 +76,7 @@ jobs:
       "stderr": "",
       "stdout": "hours (Europe/Berlin)
       the rule is: open from 09:00 to 16:00 (7h), every day, in Europe/Berlin; closed on the holidays of DE-BE; except has 5 exceptions
-      closed time lasts until 2027-03-27 00:00:00 +01:00 (Good Friday in DE-BE)
+      a freeze or holiday lasts until 2027-03-27 00:00:00 +01:00 (Good Friday in DE-BE)
       its first window opens in 3d19h
       Tue 2027-03-30 09:00:00 +02:00 to Tue 2027-03-30 12:00:00 +02:00  3h
       Tue 2027-03-30 14:00:00 +02:00 to Tue 2027-03-30 16:00:00 +02:00  2h
@@ -122,7 +122,7 @@ it.each([
   [
     "{cron: 0 12 * * *, except: {from: 11am, to: 1pm}}",
     ["--calendar"],
-    "it never fires: every turn falls in closed",
+    "it never fires: every time at which it could fire is in closed",
   ],
   [
     "{except: {from: 2027-03-01, to: 2027-03-31, reason: sales}}",
@@ -136,7 +136,11 @@ it.each([
   ],
   ["{cron: 0 0 29 2 *}", ["--calendar"], "the first run is on Tue 2028-02-29"],
   ["{except: [{from: 0:00, to: noon}, {from: noon, to: 0:00}]}", ["--calendar"], "29x  30x  31x"],
-  ["{except_holidays: ((region))}", ["--windows"], "cannot know its windows: they depend on ((region))"],
+  [
+    "{except_holidays: ((region))}",
+    ["--windows"],
+    "its windows cannot be shown, because they depend on ((region))",
+  ],
   ["{except: [{date: ((day)), reason: ((why))}]}", ["--calendar"], "they depend on ((day))\n"],
   ["{stop_after: ((end))}", [], "they depend on ((end))"],
   [

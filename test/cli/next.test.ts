@@ -39,7 +39,7 @@ hourly (UTC)
   Thu 2027-04-01 01:00:00 UTC  2027-04-01 01:00:00 UTC  in 5d13h
 
 secret
-  cannot know its times: they depend on ((every))
+  its times cannot be shown, because they depend on ((every))
 `,
   });
 });
@@ -52,7 +52,7 @@ it("picks a resource of any type by name", async () => {
 
 it("reads a bare source, and gives its hints", async () => {
   const source = "start: 11 PM\r\nstop: 1 AM\r\ndays: [Friday]\r\n";
-  expect((await next(source)).stdout).toContain("  hint: days tests today");
+  expect((await next(source)).stdout).toContain("  hint: days applies to the day of each check");
   expect(await timesOf(source)).toEqual([
     { resource: "source", times: ["2027-03-26T23:00:00Z", "2027-04-02T00:00:00Z"] },
   ]);

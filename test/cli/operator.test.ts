@@ -28,7 +28,7 @@ describe("usage", () => {
     ["serve", "--key"],
     ["now --quorum many", "a whole number"],
     ["now --max-skew 10", "needs a unit"],
-    ["now --address 127.0.0.1:1", "need each other"],
+    ["now --address 127.0.0.1:1", "must be given together"],
     ["now --servers a --address 127.0.0.1:1", "cannot be used with"],
     ["next file --from soon", "Write a date"],
   ])("%j exits 2", async (line, message) => {

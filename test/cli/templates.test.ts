@@ -155,7 +155,7 @@ it("says how to render a template", async () => {
     code: 0,
     stderr: "",
     stdout: `source
-  cannot know its times: they depend on #@ data.values.tz
+  its times cannot be shown, because they depend on #@ data.values.tz
   Render it first: ytt -f FILE | roughtime-resource next -
 `,
   });

@@ -89,7 +89,7 @@ describe.concurrent("the guide to gates", () => {
     calendar.serve([]);
     const [waited] = await guide.finished(2, "wait");
     context.expect(waited.input).toBe(FIRST);
-    context.expect(waited.log).toMatch(/waiting, since .*year-end freeze[\s\S]*the gate is open/);
+    context.expect(waited.log).toMatch(/the build waits, because .*year-end freeze[\s\S]*the gate is open/);
     await expectBuild("deploy", 1, "succeeded", "the gate is open");
 
     // The deploy job's own put must not start it again.

@@ -14,7 +14,7 @@ import { at } from "../support/time.ts";
 export const NAMES = builtIn.servers.map(({ name }) => name);
 
 /** A step that says one of these is about to sleep, so it is stopped there. */
-const ABOUT_TO_WAIT = /(waiting, since|so the build waits|so this check sleeps).*\n/;
+const ABOUT_TO_WAIT = /(the build waits, because|so the build waits|so this check sleeps).*\n/;
 
 export function folderWith(files = {}) {
   const folder = scratchFolder();

@@ -61,7 +61,7 @@ describe("https_proxy", () => {
     const mute = await tcpServer(() => {});
     expectRefusal(
       await put({ https_proxy: mute.entry.address }, briefly),
-      `A request through the proxy got no reply. Check that this host reaches the one in https_proxy, and that it may connect to port ${port}.`,
+      `A request through the proxy got no reply. Check that this host reaches the proxy in https_proxy, and that the proxy may connect to port ${port}.`,
     );
   });
 

@@ -96,7 +96,7 @@ describe.concurrent("a gate with except_url", () => {
   it("tries a broken calendar again, and passes once it can be read", async () => {
     const calendar = await calendarServer(broken);
     const request = { source: await sourceWith(calendar), params: { gate: "wait" } };
-    const { outcome } = await launchUntil("out", request, /waiting.*503/);
+    const { outcome } = await launchUntil("out", request, /the build waits.*503/);
     calendar.serve([]);
     expect(metadataOf(JSON.parse((await outcome).stdout)).gate).toBe("open");
   });
@@ -104,7 +104,7 @@ describe.concurrent("a gate with except_url", () => {
   it("keeps waiting through a freeze without an end, which can be lifted", async () => {
     const source = await sourceWith(await calendarServer([{ from: "2041-01-01", reason: "incident" }]));
     await expectStillWaiting(
-      await launchUntil("out", { source, params: { gate: "wait" } }, /waiting.*incident/),
+      await launchUntil("out", { source, params: { gate: "wait" } }, /the build waits.*incident/),
     );
   });
 

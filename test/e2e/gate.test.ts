@@ -82,7 +82,9 @@ describe.concurrent("gate: wait", () => {
   it("sleeps until the gate is open for certain", async () => {
     const source = await sourceAt("2041-06-03T08:59:59+02:00");
     const { output, stderr } = await step("out", { source, params: { gate: "wait" } });
-    expect(stderr).toMatch(/waiting.*opens at 2041-06-03 09:00:00 \+02:00[\s\S]*\ntime [\s\S]*is open until/);
+    expect(stderr).toMatch(
+      /the build waits.*opens at 2041-06-03 09:00:00 \+02:00[\s\S]*\ntime [\s\S]*is open until/,
+    );
     expect(at(output.version.time)).toBeGreaterThanOrEqual(at("2041-06-03T09:00:02+02:00"));
   });
 
@@ -99,7 +101,7 @@ describe.concurrent("gate: wait", () => {
     const { child, outcome } = await launchUntil(
       "out",
       { source: closed, params: { gate: "wait" } },
-      "waiting",
+      "the build waits",
     );
     child.kill("SIGTERM");
     expect(await outcome).toMatchObject({ code: 143, stdout: "" });
@@ -376,7 +378,7 @@ describe.concurrent("min_age", () => {
     const { output, stderr } = await step("in", { source, version, params });
     expect(output.version).toEqual(version);
     expect(stderr).toMatch(
-      /waiting.* 1h old at 2041-06-03 13:00:00 UTC[\s\S]*\ntime +2041-06-03 13:00:(0[2-9]|[1-5]).*\n[\s\S]*at least 1h old/,
+      /the build waits.* 1h old at 2041-06-03 13:00:00 UTC[\s\S]*\ntime +2041-06-03 13:00:(0[2-9]|[1-5]).*\n[\s\S]*at least 1h old/,
     );
   });
 

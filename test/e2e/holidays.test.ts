@@ -60,7 +60,7 @@ describe.each([
     const { code, stdout, stderr } = await start({ ...observed, except_holidays: ["GB", "IN"] });
     expect(code).toBe(0);
     expect((stdout + stderr).match(/^\s*hint\b.*/gm)).toEqual([
-      expect.stringContaining("GB lacks the August bank holiday"),
+      expect.stringContaining("GB leaves out the August bank holiday"),
       expect.stringContaining("IN is known to be incomplete"),
       expect.stringContaining("location is not set"),
     ]);

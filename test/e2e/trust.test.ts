@@ -99,7 +99,7 @@ describe.concurrent("in an outage", () => {
     const probe = await check();
     expect([probe.code, probe.asked]).toEqual([1, [1, 1, 1, 0, 0]]);
     expect(probe.stderr).toMatch(
-      /only probed[\s\S]*s0 +no reply[\s\S]*s4 +not asked this time[\s\S]*allow outbound UDP/,
+      /only tested[\s\S]*s0 +no reply[\s\S]*s4 +not asked this time[\s\S]*allow outbound UDP/,
     );
     expect((await check()).asked).toEqual([1, 0, 0, 1, 1]);
     firewall.isOpen = true;

@@ -47,7 +47,9 @@ describe("duration", () => {
     [{ align: true, interval: "((i))" }, false],
     [{ days: "Mon", duration: "((d))" }, false],
   ])("in %j, a variable hides the windows: %s", async (source, isHidden) =>
-    expect(await next(source, "--windows")).toContain(isHidden ? "cannot know its windows" : "the rule is"),
+    expect(await next(source, "--windows")).toContain(
+      isHidden ? "its windows cannot be shown" : "the rule is",
+    ),
   );
 });
 
@@ -92,17 +94,17 @@ describe("a slot just before closed time", () => {
   it("is named by the check that finds it lapsed", async () => {
     const { output, stderr } = await check("2027-11-30T23:59:00+01:00");
     expect(output).toHaveLength(1);
-    expect(stderr).toMatch(/the slot of 2027-12-31 23:59:00 \+01:00 lapsed.*New Year.s Day in DE.*punctual/);
+    expect(stderr).toMatch(/the slot of 2027-12-31 23:59:00 \+01:00 is lost.*New Year.s Day in DE.*punctual/);
   });
 
   it("is not said to lapse if it fired, or was itself closed", async () => {
-    expect((await check("2027-12-31T23:59:00+01:00")).stderr).not.toContain("lapsed");
-    expect((await check("2027-11-30T23:59:00+01:00", { except: "Dec 31" })).stderr).not.toContain("lapsed");
+    expect((await check("2027-12-31T23:59:00+01:00")).stderr).not.toContain("is lost");
+    expect((await check("2027-11-30T23:59:00+01:00", { except: "Dec 31" })).stderr).not.toContain("is lost");
   });
 
   it("is foreseen by next, unless the source is punctual or the slot earlier", async () => {
     expect(await next(monthEnd)).toMatch(
-      /2027-04-30 23:59:00 \+02:00 and 2027-12-31 23:59:00 \+01:00 can lapse.*punctual: true/,
+      /2027-04-30 23:59:00 \+02:00 and 2027-12-31 23:59:00 \+01:00 can be lost.*punctual: true/,
     );
     expect(await next({ ...monthEnd, punctual: true })).not.toContain("hint");
     expect(await next({ ...monthEnd, cron: "58 23 L * *" })).not.toContain("hint");

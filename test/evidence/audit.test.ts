@@ -109,7 +109,7 @@ it("is not fooled by a link under another's key, or without its rand or its requ
 
 it("counts neither outside keys nor one key twice", () => {
   expect(() => verify(proofBy("x", "y", "z", "a", "a", "b"))).toThrow(
-    refusal("invalid-proof", "signed by 2 keys.*Other keys count for nothing"),
+    refusal("invalid-proof", "signed by 2 keys.*These signers do not count"),
   );
 });
 
@@ -162,7 +162,7 @@ it("takes an outsider's old date at the tail for a contradiction, until it is cu
 });
 
 it("refuses a mistyped option", () => {
-  expect(() => verify(honest, { qourum: 1 })).toThrow(refusal("bad-input", '"qourum" is no option'));
+  expect(() => verify(honest, { qourum: 1 })).toThrow(refusal("bad-input", '"qourum" is not an option'));
 });
 
 it.skipIf(!hasRecordings)("verifies the Google chain of 2019 as a report", () => {
@@ -194,6 +194,6 @@ it("counts an operator once, and by the latest of its keys", () => {
 it("trusts a retired key for what it signed before that date, and keeps it in the default quorum", () => {
   expect(verify(honest, listedWith({ a: { retired: "2031-05-07" } })).signers).toEqual(["a", "b", "c"]);
   expect(() => verify(honest, listedWith({ a: { retired: "2031-05-06" } }))).toThrow(
-    refusal("invalid-proof", "signed by 2 keys.*the quorum is 3.*after it was retired: a"),
+    refusal("invalid-proof", "signed by 2 keys.*the quorum is 3.*retired before they signed: a"),
   );
 });

@@ -35,7 +35,7 @@ it.each([
   [
     { cron, backlog: 9, except: { from: "7:10", to: "7:20" } },
     "08:00 09:00",
-    "skipped 2 slots since the previous version. A late slot lapses when closed time begins.",
+    "skipped 2 slots since the previous version. A slot that has not fired when closed time begins is lost.",
   ],
   [{ align: true, start: "6:00", stop: "7:00", interval: "30m", backlog: 2 }, "06:00 06:30", undefined],
 ])("%j, checked at 09:30 after 05:00, emits %s", async (source, times, skipped) =>

@@ -64,7 +64,7 @@ describe("except", () => {
     [{ from: "2027-02-01 9:00", to: "2027-02-01 9:00" }, "or is empty"],
     [{ from: "Dec 20", to: "2028-01-02" }, "of different kinds"],
     [{ from: "Fri 15:00", to: "18:00" }, "of different kinds"],
-    [{ from: "Dec 20" }, "Only a date may go without an end"],
+    [{ from: "Dec 20" }, "A range needs an end"],
     [{ from: "2027-01-01", until: "2027-01-02" }, 'except[1] has the unknown key "until"'],
     [{ date: "Oct 1", 2027: null }, 'unknown key "2027". If a value has a comma, quote it'],
     [{ from: "2027-01-01", From: "2028-01-01" }, "except[1] has from twice"],
@@ -235,13 +235,19 @@ describe("a timer", () => {
       { cron: "* * * * *", except: { from: "2027-01-01", reason: "incident" } },
       "it is closed with no end (incident)",
     ],
-    [{ cron: "* 13 * * *", except: lunch }, "every turn falls in closed time (lunch)"],
+    [{ cron: "* 13 * * *", except: lunch }, "every time at which it could fire is in closed time (lunch)"],
     [
       { interval: "1s", align: true, except: { from: "Mon", to: "Sun" } },
-      "every turn falls in closed time (except Mon to Sun)",
+      "every time at which it could fire is in closed time (except Mon to Sun)",
     ],
-    [{ cron: "0 9 25 12 *", except_holidays: "DE" }, "every turn falls in closed time (Christmas Day in DE)"],
-    [{ cron: "0 9 LW * *", except: ["Mon", "Tue", "Wed", "Thu", "Fri"] }, "every turn falls in closed time"],
+    [
+      { cron: "0 9 25 12 *", except_holidays: "DE" },
+      "every time at which it could fire is in closed time (Christmas Day in DE)",
+    ],
+    [
+      { cron: "0 9 LW * *", except: ["Mon", "Tue", "Wed", "Thu", "Fri"] },
+      "every time at which it could fire is in closed time",
+    ],
   ])("says why %j never fires", async (source, reason) => {
     const { schedule, whyNever } = await buildTimetable(settings(source));
     expect(schedule(undefined, at(monday("09:00:00")))).toBeUndefined();

@@ -115,7 +115,7 @@ describe("hints", () => {
     [{ except_holidays: "gb", location: "Europe/London" }, /August.* GB-ENG, GB-NIR, GB-SCT and GB-WLS\.$/],
     [
       { except_holidays: "IN", location: "Asia/Kolkata" },
-      /IN is known to be incomplete: it lacks Diwali.* except\.$/,
+      /IN is known to be incomplete: it leaves out Diwali.* except\.$/,
     ],
     [{ except_holidays: ["US", "CA-ON"], location: "UTC" }, /CA-ON .* the substitutes for Christmas/],
     [{ except_holidays: "ZW", location: "UTC" }, /ZW .* two or more days off a year/],

@@ -25,7 +25,7 @@ it.each([
   [
     { except: { date: "Jan 4", reason: "stock\ntaking" } },
     9n,
-    "closed time lasts until 2027-01-05 00:00:00 UTC (stock taking)",
+    "a freeze or holiday lasts until 2027-01-05 00:00:00 UTC (stock taking)",
   ],
 ])("%j, %s hours into the week, is closed since %s", async (source, hours, words) =>
   expect((await openTime(source)).whyClosed(MONDAY + hours * HOUR)).toBe(words),

@@ -236,8 +236,8 @@ describe("cron", () => {
     [{ cron: "0 0 6 * * *" }, "6 fields; seconds and years are not supported"],
     [{ cron: "0 0 6 * * * 2027" }, "7 fields"],
     [{ cron: "" }, "0 fields"],
-    [{ cron: "0 6 1-5W * *" }, '"1-5W" is no form of W'],
-    [{ cron: "0 6 32W * *" }, '"32W" is no form of W'],
+    [{ cron: "0 6 1-5W * *" }, '"1-5W" is not a valid use of W'],
+    [{ cron: "0 6 32W * *" }, '"32W" is not a valid use of W'],
     [{ cron: "0 6 30W 2 *" }, "That date never comes"],
     [{ cron: "0 6 30 2 *" }, "That date never comes"],
     [{ cron: "60 6 * * *" }, 'The minute field cannot be "60"'],
@@ -258,8 +258,8 @@ describe("cron", () => {
     [{ cron: "CRON_TZ=Asia/Tokyo @daily" }, 'Write location: "Asia/Tokyo", and here "@daily".'],
     [{ cron: "tz='Europe/Oslo'\n0 6 * * Mon" }, 'Write location: "Europe/Oslo", and here "0 6 * * Mon".'],
     [{ cron: "H 6 * * *" }, "Add spread"],
-    [{ cron: "H(50-70) 6 * * *", spread: "x" }, "is no form of H"],
-    [{ cron: "H/0 6 * * *", spread: "x" }, "is no form of H"],
-    [{ cron: "0 6 * * Thu", spread: "x" }, "It moves only the H fields"],
+    [{ cron: "H(50-70) 6 * * *", spread: "x" }, "is not a valid use of H"],
+    [{ cron: "H/0 6 * * *", spread: "x" }, "is not a valid use of H"],
+    [{ cron: "0 6 * * Thu", spread: "x" }, "spread moves only the H fields"],
   ])("refuses %j", (source, message) => expect(timer(source)).rejects.toThrow(message));
 });

@@ -22,7 +22,7 @@ function splitIntoParts(typed: string): string[] {
     );
   const names = new Set(parts.map((part) => part.split("=")[0]));
   if (!names.has("FREQ") || names.size < parts.length)
-    throw new Failure(`Its RRULE ${quote(typed)} lacks FREQ, or has a part twice. Correct it.`);
+    throw new Failure(`Its RRULE ${quote(typed)} has no FREQ, or has a part twice. Correct it.`);
   return parts;
 }
 

@@ -50,7 +50,7 @@ export async function forecastTimer(
   const keys = view.keys(timer.source).filter((key) => key !== "except_url");
   const variables = variablesBehind(timer, keys);
   if (variables.length > 0) {
-    const notes = [`cannot know its ${view.noun}: they depend on ${listVariables(variables)}`];
+    const notes = [`its ${view.noun} cannot be shown, because they depend on ${listVariables(variables)}`];
     const advice = renderAdvice(variables);
     if (advice !== undefined) notes.push(advice);
     return { name, title: name, lines: [], json: view.emptyJson, notes, hints: misplaced };
@@ -60,7 +60,7 @@ export async function forecastTimer(
   if (measures && hidden.includes("roughtime_servers"))
     log(
       "warning",
-      `${name}: a variable hides its servers, so the time comes from the default list. --from needs none.`,
+      `${name}: a variable hides its servers, so the time comes from the default list. With --from, no server is needed.`,
     );
   const parsed = parseSource(visible);
   const schedule = view.isForGates ? parsed.gateSchedule : parsed.schedule;

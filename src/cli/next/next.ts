@@ -118,10 +118,10 @@ export function addNext(program: Command): void {
   program
     .command("next")
     .description(
-      "show when each timer in a pipeline will fire, given no previous version and unbroken checks",
+      "show when each timer in a pipeline will fire, if it has no version yet and no check is missed",
     )
-    .argument("<file>", "a pipeline's YAML, or one bare source; - reads stdin")
-    .option("--resource <name>", "show this resource alone, whatever its type")
+    .argument("<file>", "a pipeline's YAML file, or a file with just one timer's source; - reads stdin")
+    .option("--resource <name>", "show only this resource, and read it as a timer whatever its type")
     .option(
       "--from <time>",
       "start from this time, and ask no Roughtime server (default: the verified time)",
@@ -137,7 +137,7 @@ export function addNext(program: Command): void {
     .addOption(
       new Option(
         "--except-file <file>",
-        "close the time in this calendar too, for every timer; may be repeated",
+        "add this calendar's entries to every timer's closed time; may be repeated",
       )
         .argParser((file, earlier: string[]) => [...earlier, file])
         .default([], "none"),

@@ -66,7 +66,7 @@ function lapseHints(
   const names = slots.slice(0, MAX_SLOTS_NAMED).map((slot) => formatForPeople(slot, source.schedule.zone));
   if (slots.length > names.length) names.push(`${slots.length - names.length} more`);
   return [
-    `the ${slots.length > 1 ? "slots" : "slot"} of ${listed(names)} can lapse, since checks come 61 to 87 s apart, and closed time begins sooner than that. Add punctual: true, or move the slot earlier.`,
+    `the ${slots.length > 1 ? "slots" : "slot"} of ${listed(names)} can be lost, since checks come 61 to 87 s apart, and closed time begins sooner than that. Add punctual: true, or move the slot earlier.`,
   ];
 }
 

@@ -60,7 +60,7 @@ function refuseIncomplete({ bytes, isSurelyWhole, headers }: Download): void {
 function transportWarnings({ name, url }: Feed, reply: Download): string[] {
   const age = /^\d{1,10}$/.test(reply.headers.age ?? "") ? Number(reply.headers.age) : 0;
   const plain = `${name} comes over plain http, so anyone on the way can read its URL and lift its freezes. Use https.`;
-  const stale = `${name} came from a cache, in a copy that is ${formatDuration(BigInt(age) * SECOND)} old, so it may lack a later edit.`;
+  const stale = `${name} came from a cache, in a copy that is ${formatDuration(BigInt(age) * SECOND)} old, so a later edit may be missing.`;
   return [...(url.startsWith("http:") ? [plain] : []), ...(age > MAX_CACHE_SECONDS ? [stale] : [])];
 }
 

@@ -55,12 +55,12 @@ function settle(basis: Basis | undefined, own: Timetable, { log, now }: Worker):
     case "failed":
       log(
         "warning",
-        `${basis.failure.message}\nNo version can be due yet, so this check passes. Its next line leaves except_url out.`,
+        `${basis.failure.message}\nNo version can be due yet, so this check passes. The line labelled next does not take except_url into account.`,
       );
       return own;
     case "blocked":
       throw new Failure(
-        `${basis.failure.message}\nA version may be due, and only a fresh copy of except_url can tell, so this check fails. The next one tries again.`,
+        `${basis.failure.message}\nA version may be due, and only a fresh copy of except_url can tell, so this check fails. The next check tries again.`,
         "no-calendar",
       );
   }

@@ -78,7 +78,9 @@ function refuseStrays(section: string, typed: Typed, names: readonly string[]): 
   for (const key of Object.keys(typed)) {
     const name = key.toLowerCase();
     if (seen.has(name))
-      throw new Failure(`${section} has ${name} in two spellings, and one would be lost. Keep one.`);
+      throw new Failure(
+        `${section} has ${name} in two spellings, and one value would be lost. Keep one spelling.`,
+      );
     seen.add(name);
     if (names.includes(name)) continue;
     throw new Failure(

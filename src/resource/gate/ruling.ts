@@ -19,7 +19,10 @@ export interface Gate {
   readonly withoutCalendars?: OpenTime;
 }
 
-export const UNVERIFIED: Ruling = { kind: "never", reason: "the time is the host's, which is not verified" };
+export const UNVERIFIED: Ruling = {
+  kind: "never",
+  reason: "the time comes from the host's clock, and is not verified",
+};
 
 function closedIndefinitely(reason: string): Ruling {
   return { kind: "closed", reason, until: END_OF_TIME };

@@ -80,7 +80,7 @@ function guessReading(reading: Reading, at: Tick): Reading {
 }
 
 function reportWait(ruling: Ruling, { report }: Waiter): void {
-  report(`waiting, since ${ruling.reason}`);
+  report(`the build waits, because ${ruling.reason}`);
 }
 
 /**

@@ -72,7 +72,9 @@ export function holdSchedule(
       const { passed, gaveUp } = search(previous, from);
       const last = passed.at(-1);
       if (last?.until === END_OF_TIME) return `it is ${describeClosure(last, from, zone)}`;
-      return gaveUp ? `every turn falls in closed time (${last?.reason})` : describeEnd(settings);
+      return gaveUp
+        ? `every time at which it could fire is in closed time (${last?.reason})`
+        : describeEnd(settings);
     },
   };
 }

@@ -19,7 +19,7 @@ export function describeLapse(
   const closure = closed.next(slot);
   if (closure === undefined || closure.from <= slot || closure.from > now) return undefined;
   const fix = closure.from - slot <= CHECK_GAP ? " With punctual: true, a check waits for such a slot." : "";
-  return `the slot of ${formatForPeople(slot, zone)} lapsed: it had not fired when closed time began, at ${formatForPeople(closure.from, zone)} (${closure.reason}).${fix}`;
+  return `the slot of ${formatForPeople(slot, zone)} is lost: it had not fired when closed time began, at ${formatForPeople(closure.from, zone)} (${closure.reason}).${fix}`;
 }
 
 /** The open slots of `plain` that come less than a gap between two checks before closed time. */

@@ -83,7 +83,8 @@ export function placeRange(range: Range, zone: Zone): Closure | Closures {
     );
   }
   if (start.kind === "once") return once(range, zone);
-  if (end === undefined) throw new Failure("Only a date may go without an end. Add to, or write the year.");
+  if (end === undefined)
+    throw new Failure("A range needs an end, unless from is a date with a year. Add to, or write the year.");
 
   const { before, occurrence } =
     start.kind === "yearly"

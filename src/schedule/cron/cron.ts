@@ -77,7 +77,7 @@ export function cronSeries(
     parseAt(key, expression, () => parseCron(expression, spread, { weekdays: workingDays, isDayOff })),
   );
   if (spread !== undefined && !parsed.some(({ usesSpread }) => usesSpread)) {
-    const fix = `It moves only the H fields of ${key}. Write one, as in "H 6 * * *", or drop spread.`;
+    const fix = `spread moves only the H fields of ${key}. Write an H, as in "H 6 * * *", or drop spread.`;
     throw new Failure(complaint("spread", spread, fix));
   }
   return parsed.map((cron) => placeInZone(cron, parsed, zone));

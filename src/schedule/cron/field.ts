@@ -51,7 +51,7 @@ function withoutHash(term: string, field: Field, spread: string | undefined): st
   const size = Math.min(range.length, Number(step));
   if (hashed === undefined || size < 1)
     throw new Failure(
-      `${quote(term)} is no form of H. Write H, H(0-29), H/15 or H(0-29)/10, within ${field.min}-${field.limit}.`,
+      `${quote(term)} is not a valid use of H. Write H, H(0-29), H/15 or H(0-29)/10, within ${field.min}-${field.limit}.`,
     );
   if (spread === undefined)
     throw new Failure(

@@ -21,7 +21,7 @@ export function parseWorkingDay(term: string): Target {
   const day = Number(/^(\d\d?)W$/.exec(term)?.[1]);
   if (day >= 1 && day <= 31) return day;
   throw new Failure(
-    `${quote(term)} is no form of W. Write one day, as in 15W for the working day nearest the 15th, or LW for the month's last.`,
+    `${quote(term)} is not a valid use of W. Write one day, as in 15W for the working day nearest the 15th, or LW for the month's last.`,
   );
 }
 

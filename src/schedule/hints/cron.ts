@@ -62,7 +62,7 @@ function eitherDayHints(fields: readonly string[]): string[] {
     both = ` For the month's last ${nameWeekdays(terms)}, write ${marked("L")}.`;
   const either = `[${quote(fields.with(4, "*").join(" "))}, ${onWeekdays(weekdays)}]`;
   return [
-    `this fires on days ${days} of the month, and also on every ${nameWeekdays(terms)}, since either day field is enough.${both} To keep it as it is, write ${either}.`,
+    `this timer fires on days ${days} of the month, and also on every ${nameWeekdays(terms)}, since either day field is enough.${both} To keep it as it is, write ${either}.`,
   ];
 }
 

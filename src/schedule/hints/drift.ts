@@ -6,7 +6,7 @@ import type { ScheduleSettings } from "../settings.ts";
 import { CHECK_GAP } from "./hint.ts";
 
 export const DAYS_OR_WEEKS =
-  "either drop interval, to fire on each of days, or use whole weeks with one day.";
+  "either drop interval, to fire on each weekday in days, or use whole weeks with one day.";
 
 /** The most runs in a row that lie `stride` days apart. After them, a day off resets the drift. */
 function longestStreak(days: Weekdays, stride: number): number {

@@ -101,7 +101,7 @@ function describeGap(
   const end = formatForPeople(until, settings.zone);
   return gap > MINUTE
     ? `closed time (${reason}) ends at ${end}, so that day is open. To close the day too, write to as a date without a time.`
-    : `the gate is open for ${formatDuration(gap)} from ${end}, between two closures (${reason}; ${next?.reason}). A time in to is the first open instant: write the time at which the next closure begins, or a date alone.`;
+    : `the gate is open for ${formatDuration(gap)} from ${end}, between two closures (${reason}; ${next?.reason}). Closed time stops just before the time in to: write the time at which the next closure begins, or a date alone.`;
 }
 
 function gapHints(rule: OpenRule, now: Instant): Hint[] {

@@ -33,7 +33,7 @@ export function timerHints(settings: ScheduleSettings, now: Instant, series: rea
       interval > DAY &&
       interval % (7n * DAY) !== 0n &&
       days.size < 7 &&
-      `this fires only when a count of ${formatDuration(interval)} lands on one of days, which is ${counted(days.size, "time")} in ${interval / DAY} weeks. For more, ${DAYS_OR_WEEKS}`,
+      `this timer fires only when a step of ${formatDuration(interval)} lands on a weekday listed in days, which is ${counted(days.size, "time")} in ${interval / DAY} weeks. For more, ${DAYS_OR_WEEKS}`,
     "short-catch-up":
       catchUp < TWO_CHECKS && `${CHECKS} a catch_up of under two minutes can miss a slot. Write 5m or more.`,
     "short-window":
@@ -50,7 +50,7 @@ export function timerHints(settings: ScheduleSettings, now: Instant, series: rea
       !align &&
       isOvernight(hours) &&
       days.size < 7 &&
-      `days tests today, so this overnight window fires after midnight and again at start; align tests the day on which it opens. ${alignAdvice(settings)}`,
+      `days applies to the day of each check, so this overnight window fires after midnight and again at start. With align, days applies to the day on which the window opens. ${alignAdvice(settings)}`,
     "offset-and-location":
       hasOffset &&
       [now, now + 182n * DAY].some((instant) => offsetAt(zone, instant) !== 0n) &&

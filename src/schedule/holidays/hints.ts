@@ -10,12 +10,12 @@ import { findGap, UK_PARTS } from "./gaps.ts";
 
 export function gapHints({ code }: Region): Hint[] {
   if (code === "GB") {
-    const text = `except_holidays: GB lacks the August bank holiday, whose date differs within the United Kingdom. Write one or more of ${listed(UK_PARTS)}.`;
+    const text = `except_holidays: GB leaves out the August bank holiday, whose date differs within the United Kingdom. Write one or more of ${listed(UK_PARTS)}.`;
     return [{ code: "holidays-of-gb", text }];
   }
   const gap = findGap(code);
   if (gap === undefined) return [];
-  const text = `the holiday data for ${code} is known to be incomplete: it lacks ${gap}. Compare \`roughtime-resource next --calendar\` with an official list, and add each missing date to except.`;
+  const text = `the holiday data for ${code} is known to be incomplete: it leaves out ${gap}. Compare \`roughtime-resource next --calendar\` with an official list, and add each missing date to except.`;
   return [{ code: "holidays-incomplete", text }];
 }
 

@@ -150,6 +150,6 @@ it("says how old a version is to be, and when", () => {
   expect([young, old, { ...old, signers: [] }].map((reading) => judgeAge(soak, reading).reason)).toEqual([
     "the version will be 1h old at 2027-03-01 13:00:00 UTC, in 1h",
     "the version is at least 1h old",
-    "the time is the host's, which is not verified",
+    "the time comes from the host's clock, and is not verified",
   ]);
 });

@@ -59,7 +59,7 @@ it("measures and reports twice an hour, and a few times more at the end", async 
   expect(measured.length).toBeGreaterThan(48);
   expect(measured.length).toBeLessThan(54);
   expect(reports).toHaveLength(measured.length - 1);
-  expect(reports[0]).toMatch(/^waiting.*It opens at 2027-03-08 09:00:00 UTC, in 1d$/);
+  expect(reports[0]).toMatch(/^the build waits.*It opens at 2027-03-08 09:00:00 UTC, in 1d$/);
 });
 
 it("waits for the next window if the machine was paused through this one", async () => {
