@@ -24,7 +24,7 @@ describe("a list of except entries means what it does in except", () => {
     { from: "1400", to: "1400" },
   ];
 
-  it.each(entries)("for %j", async (entry) => {
+  it.each(entries)("for the entry %j", async (entry) => {
     const { between, zone } = await read(JSON.stringify([entry]));
     const expected = combineClosures(parseExcept("except", [entry], zone), zone);
     expect(between()).toEqual(expected.between(at("2027-01-01T00:00:00Z"), at("2027-12-31T22:00:00Z")));
@@ -47,7 +47,9 @@ describe("a list of except entries means what it does in except", () => {
     "null\n---\n- 2027-03-01",
     '\t[\n\t"2027-03-01"\n]',
     "- <<: { date: 2027-03-01 }",
-  ])("written as %j", async (text) => expect((await read(text)).spans()).toEqual(["2027-03-01/2027-03-02"]));
+  ])("when the list is written as %j", async (text) =>
+    expect((await read(text)).spans()).toEqual(["2027-03-01/2027-03-02"]),
+  );
 
   it.each(["", " \n", "# none", "---", "~", "null", "NULL # none", "[]"])(
     "and the file %j is empty",
@@ -163,7 +165,7 @@ it.each([
 
 describe("a fetched body that is not a calendar is never an empty one", () => {
   it.each(["[]", '{"freezes": []}', '{"data": {"freezes": []}}', "freezes: []", "date,reason\n"])(
-    "but %j is",
+    "but a list with no entries is empty: %j",
     async (text) => expect((await read(text, fetched)).describe().summary).toBe("read 0 entries from it"),
   );
 

@@ -21,7 +21,7 @@ const FORMS = {
     ),
 };
 
-describe.each(Object.entries(FORMS))("in %s", (_, write) => {
+describe.each(Object.entries(FORMS))("a calendar in %s", (_, write) => {
   const text = write(Object.entries(TITLES));
   const match = ["freeze", "STABILITE\u0301"];
 

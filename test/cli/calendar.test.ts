@@ -154,9 +154,12 @@ it.each([
     ["--windows"],
     "its gate fails every build, since start or stop has an offset",
   ],
-])("explains %s %j", async (source, flags, words) => {
-  expect(await next(source, ...flags)).toMatchObject({ code: 0, stdout: expect.stringContaining(words) });
-});
+])(
+  "explains a view of %s, with the flags %j, that is empty, cut short or unknown",
+  async (source, flags, words) => {
+    expect(await next(source, ...flags)).toMatchObject({ code: 0, stdout: expect.stringContaining(words) });
+  },
+);
 
 it("shows the times beside a hidden backlog, label and punctual, and asks for no backlog", async () => {
   const source = "{cron: '* * * * *', backlog: ((n)), label: ((l)), punctual: ((p))}";

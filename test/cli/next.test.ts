@@ -103,7 +103,7 @@ it.each([
     /b is left out, since its type, "\(\(t\)\)"/,
   ],
   ["{interval: 1h, ((key)): 2}", /they depend on \(\(key\)\)/],
-])("says what it cannot be sure of in %j", async (yaml, warning) => {
+])("says what it cannot be sure of: $1", async (yaml, warning) => {
   expect(await next(yaml, "--json")).toMatchObject({ code: 0, stderr: expect.stringMatching(warning) });
 });
 
@@ -111,7 +111,9 @@ it.each([
   "cron: 0 6 * * *\rlocation: Asia/Tokyo\r",
   "cron: 0 6 * * *\nlocation: Asia/Tokyo\n---\n",
   "{cron: H(0-0) 6 * * *, spread: e5, location: Asia/Tokyo, Location: UTC}",
-])("reads %j", async (yaml) => expect((await timesOf(yaml))[0].times[0]).toBe("2027-03-27T06:00:00+09:00"));
+])("reads the same timer from the spelling %j", async (yaml) =>
+  expect((await timesOf(yaml))[0].times[0]).toBe("2027-03-27T06:00:00+09:00"),
+);
 
 it("advises one merge key in place of two, which gives the same times", async () => {
   const anchors = "a: &a {interval: 1h, location: Asia/Tokyo}\nb: &b {interval: 2h}\n";

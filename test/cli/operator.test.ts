@@ -31,7 +31,7 @@ describe("usage", () => {
     ["now --address 127.0.0.1:1", "must be given together"],
     ["now --servers a --address 127.0.0.1:1", "cannot be used with"],
     ["next file --from soon", "Write a date"],
-  ])("%j exits 2", async (line, message) => {
+  ])("%j is wrong usage, and exits 2", async (line, message) => {
     expect(await cli(...line.split(" ").filter(Boolean))).toEqual({
       code: 2,
       stdout: "",

@@ -62,7 +62,7 @@ describe("a template hides the times of the timer that it touches, and of no oth
     [pipeline("location: (( grab meta.tz ))"), "(( grab meta.tz ))"],
     [pipeline("base: (( inject meta.night ))"), "(( inject meta.night ))"],
     [pipeline("<<: (( merge ))"), "(( merge ))"],
-  ])("%j", (text, variable) => {
+  ])("when the template is $1", (text, variable) => {
     expect(read(text)).toEqual({ hidden: { t: expect.stringContaining(variable), plain: "" }, warnings: [] });
   });
 
@@ -86,7 +86,7 @@ it.each([
     "#@overlay/match by=overlay.all\n---\nresources:\n#@overlay/match by='name'\n- name: plain\n---\n",
     "#@overlay/match",
   ],
-])("hides every timer after %j", (head, variable) => {
+])("hides every timer after the template $1", (head, variable) => {
   expect(read(`${head}resources:\n${PLAIN}`)).toEqual({ hidden: { plain: variable }, warnings: [] });
 });
 
@@ -141,7 +141,7 @@ it.each([
   `resources:\n- name: a\n  type: #@ kind\n  source: #@ source\n${PLAIN}`,
   `resource_types: #@ types()\nresources:\n${PLAIN}`,
   `{{ include "types" . }}\nresources:\n${PLAIN}`,
-])("says that it cannot see all of %j", (text) => {
+])("says that it cannot see all of the file $0", (text) => {
   expect(read(text)).toEqual({
     hidden: { plain: "" },
     warnings: [expect.stringMatching(/may add timers.*Render it first/)],
@@ -168,6 +168,6 @@ it.each([
     "resources:\n{% if a %}- name: b{% endif %}\n- name: c\n",
     /not valid YAML[\s\S]*may be a template. Render it/,
   ],
-])("names the template as the cause when it refuses %j", async (text, message) =>
+])("names the template as the cause of a refusal: $1", async (text, message) =>
   expectRefusal(await next(text), message),
 );

@@ -42,7 +42,7 @@ describe("a repeated flag", () => {
     ["--servers", ["now", "--servers", artifact, "--servers", list]],
     ["--address", ["now", "--address", "127.0.0.1:1", "--address", "127.0.0.1:2", "--public-key", key(1)]],
     ["--public-key", ["now", "--address", "127.0.0.1:1", "--public-key", key(1), "--public-key", key(2)]],
-  ])("is wrong usage where it says what to check: %s (%#)", async (flag, args) => {
+  ])("is wrong usage if it is %s, which says what to check", async (flag, args) => {
     const stderr = expect.stringContaining(`error: ${flag} takes one value`);
     expect(await cli(...args)).toEqual({ code: 2, stdout: "", stderr });
   });
@@ -70,7 +70,7 @@ describe("what was proven", () => {
     [{ responses }, /\nreport +no version and no file is proven.*\nchain +its first request existed by/],
     [proofOf({ time: version.time }), /\nsha512 +none, so no file is proven/],
     [proofOf({ ...version, verified: "false" }), /\nclaimed .* from a host's unverified clock/],
-  ])("is said plainly (%#)", async (content, text) => {
+  ])("is said plainly, as in $1", async (content, text) => {
     expect(await verify(content)).toMatchObject({ code: 0, stdout: expect.stringMatching(text) });
   });
 });
@@ -129,7 +129,7 @@ describe("a link in Google's format", () => {
   const carrying = (nonce) => requestIn(WIRES.google, rootKey, nonce);
 
   it.each([sha512(sha512(previous), rand), sha512(previous, rand)])(
-    "follows by either rule (%#)",
+    "follows from the reply before, whether that is hashed first or not (%#)",
     (nonce) => {
       expect(followsFrom(carrying(nonce), { previous, rand })).toBe(true);
       expect(followsFrom(carrying(nonce), { previous: previous.subarray(1), rand })).toBe(false);

@@ -55,7 +55,7 @@ describe.each([
   ["next", next],
   ["next --calendar", (source) => next(source, "--calendar", "--count", "1")],
   ["next --windows", (source) => next(source, "--windows")],
-])("%s", (_, start) => {
+])("the log of %s", (_, start) => {
   it("gives each hint on holidays once", async () => {
     const { code, stdout, stderr } = await start({ ...observed, except_holidays: ["GB", "IN"] });
     expect(code).toBe(0);

@@ -30,7 +30,7 @@ describe.each(["check", "in", "out"])("%s", (name) => {
     ['{"version": {"time": "9999-12-31T24:00"}}', "cannot be a version"],
     ['{"version": {"time": 5}}', "version.time: got the number 5"],
     ['{"version": {"time": "yesterday"}}', 'version.time: got "yesterday". Write a date'],
-  ])("refuses %j", async (input, message) =>
+  ])("refuses a bad request, saying $1", async (input, message) =>
     expectRefusal(await run(name, input, { args: [scratchFolder()] }), message),
   );
 

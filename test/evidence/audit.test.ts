@@ -140,7 +140,7 @@ it.each([
   [{ responses: [] }, "proof.responses: got an empty list"],
   [{ responses: [{ ...honest.responses[0], request: "!" }] }, "proof.responses.0..request.*base64"],
   [{ ...honest, version: { time: 1 } }, "proof.version.time: got the number 1"],
-])("says what is wrong with a file that is no proof (%#)", (proof, message) => {
+])("says what is wrong with a file that is not a proof: $1", (proof, message) => {
   expect(() => verify(proof)).toThrow(refusal("bad-input", message));
 });
 

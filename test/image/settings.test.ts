@@ -59,6 +59,6 @@ it.each([
   [["--servers", "missing.json"], /cannot read "missing.json": there is no such file/],
   [["--defaults"], /--defaults.*missing/],
   [["--servers=a", "--servers=b"], /--servers is given twice/],
-])("refuses %j", async (args, message) => {
+])("refuses the bad arguments %j, and names the cause", async (args, message) => {
   expectRefusal(await settings(...args), message);
 });

@@ -35,7 +35,9 @@ it.each([
   ],
   [[], /defaults\.json": got an empty list\. Write one JSON object/],
   ["roughtime_quorum: 2", /defaults\.json" is not JSON/],
-])("refuse %j", (value, message) => expect(() => readDefaults(fileOf(value))).toThrow(message));
+])("the bad defaults %j are refused, with the cause", (value, message) =>
+  expect(() => readDefaults(fileOf(value))).toThrow(message),
+);
 
 describe("in a built step", () => {
   /** An environment in which the system's file is one of ours. */

@@ -50,7 +50,7 @@ it.each([
   ["epoch_ns", "1804159267120000000"],
   ["2006 costs 100%% in %Y%n", "2006 costs 100% in 2027\n"],
   ["$& 日本 %G-W%V", "$& 日本 2027-W09"],
-])("writes %j", (pattern, text) =>
+])("writes the time in the pattern %j as %j", (pattern, text) =>
   expect(compile(pattern)(parseRfc3339("2027-03-04T17:06:07.12+05:45"))).toBe(text),
 );
 

@@ -40,7 +40,7 @@ it("keeps the memory in one private file", () => {
 });
 
 it.each([{ list: inlineList("list", "[2]") }, { quorum: 1 }, { maxRadius: SECOND }])(
-  "keeps it from other settings (%#)",
+  "does not use the memory if the list, the quorum or the largest radius differs (%#)",
   (changes) => {
     expect(readMemory({ ...settings, ...changes })).toBeUndefined();
   },

@@ -43,7 +43,7 @@ describe("what else people type", () => {
       "7:30\u202fpm": 1170,
       "19:00 -04:00": 1380,
     }),
-  )("the time %j", (start, minutes) =>
+  )("the time %j is read as minute %i of the day", (start, minutes) =>
     expect(settings({ start, stop: start }).start.sinceMidnight).toBe(BigInt(minutes) * MINUTE),
   );
 
@@ -58,7 +58,7 @@ describe("what else people type", () => {
       "1H": 3600,
       "1.5 Hours": 5400,
     }),
-  )("the duration %j", (interval, seconds) =>
+  )("the duration %j is read as %i s", (interval, seconds) =>
     expect(settings({ interval }).interval).toBe(BigInt(seconds) * SECOND),
   );
 
@@ -77,7 +77,9 @@ describe("what else people type", () => {
       [6, 0, 3],
     ],
     ["Mondays and Fridays", [1, 5]],
-  ])("the days %j", (days, weekdays) => expect(settings({ days }).days).toEqual(new Set(weekdays)));
+  ])("the days %j are read as the weekdays %j", (days, weekdays) =>
+    expect(settings({ days }).days).toEqual(new Set(weekdays)),
+  );
 
   it.each(
     Object.entries({
@@ -90,7 +92,7 @@ describe("what else people type", () => {
       Local: 0,
       "GMT+0": 0,
     }),
-  )("the location %j", (location, minutes) =>
+  )("the location %j is %i minutes ahead of UTC in January", (location, minutes) =>
     expect(settings({ location }).zone.offset(Date.UTC(2027, 0))).toBe(minutes),
   );
 
@@ -107,7 +109,7 @@ describe("what else people type", () => {
   );
 
   it.each(Object.entries({ true: true, Yes: true, false: false, no: false }))(
-    "the boolean %j",
+    "the boolean %j is read as %s",
     (typed, value) => {
       expect(settings({ initial_version: typed }).initialVersion).toBe(value);
     },
@@ -127,7 +129,9 @@ describe("what else people type", () => {
     ["10 min", 10n * MINUTE],
     [false, undefined],
     ["0s", undefined],
-  ])("punctual %j", (punctual, length) => expect(parseSource({ punctual }).punctual).toBe(length));
+  ])("punctual: %j sets how long a check may sleep", (punctual, length) =>
+    expect(parseSource({ punctual }).punctual).toBe(length),
+  );
 
   it.each(["team-a", 7, { any: ["value"] }])("the label %j has no effect", (label) =>
     expect(parseSource({ label })).toEqual({ ...parseSource({}), typed: { label } }),
@@ -202,7 +206,9 @@ it.each([
   [{ roughtime_max_radius: "0s" }, "more than zero"],
   [{ roughtime_cache: "-1m" }, "turn the cache off"],
   [{ roughtime_fallback: true }, 'Write "fail" or "host"'],
-])("refuses %j", (source, message) => expect(timer(source)).rejects.toThrow(message));
+])("refuses the bad source %j, and names the cause", (source, message) =>
+  expect(timer(source)).rejects.toThrow(message),
+);
 
 it("warns of an unknown key, with the nearest known one", () => {
   expect(parseSource({ intervl: "1h" }).warnings).toEqual([

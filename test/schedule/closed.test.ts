@@ -95,7 +95,9 @@ describe("except", () => {
     ["", 'except[1]: got ""'],
     [null, "except[1]: got nothing"],
     [["Dec 24"], "except[1]: got a list"],
-  ])("refuses %j", (entry, message) => expect(timer({ except: ["Jan 1", entry] })).rejects.toThrow(message));
+  ])("refuses the bad entry %j, and names the cause", (entry, message) =>
+    expect(timer({ except: ["Jan 1", entry] })).rejects.toThrow(message),
+  );
 
   it("takes 1,000 entries, and no more", async () => {
     expect(await closures({ except: Array(1000).fill("2027-01-01") })).toHaveLength(1000);
@@ -154,7 +156,9 @@ describe("except_holidays", () => {
     ["constructor", "No holidays are known"],
     ["", "No holidays are known"],
     [false, 'Quote Norway\'s "NO"'],
-  ])("refuses %j", (except_holidays, message) => expect(timer({ except_holidays })).rejects.toThrow(message));
+  ])("refuses the bad region %j, and names the cause", (except_holidays, message) =>
+    expect(timer({ except_holidays })).rejects.toThrow(message),
+  );
 });
 
 describe("working days", () => {
@@ -168,7 +172,7 @@ describe("working days", () => {
     [{ cron: "0 9 LW * *", except: { from: "2027-04-30", to: "2027-04-30" } }, "2027-05-31"],
     [{ cron: "0 9 24W Dec *", except_holidays: "AU-SA" }, "2027-12-24"],
     [{ cron: "0 9 10,17W,LW * Sun#1" }, "2027-04-04 2027-04-10 2027-04-16 2027-04-30"],
-  ])("%j", async (source, days) =>
+  ])("%j fires on %s", async (source, days) =>
     expect(dates((await timer(source)).coming("2027-04-01T00:00:00Z", days.split(" ").length))).toBe(days),
   );
 });

@@ -71,7 +71,7 @@ describe("ignore_holidays", () => {
     ["2027-11-11 14:00", /^ignore_holidays: got "2027-11-11 14:00"\. Write a holiday's name, or a date/],
     [true, "ignore_holidays: got true. Write a holiday's name or a date"],
     [[{ date: "2027-11-11" }], "ignore_holidays[0]: got an object."],
-  ])("refuses %j", (ignore_holidays, message) =>
+  ])("refuses %j, which is not a known holiday or a valid date", (ignore_holidays, message) =>
     expect(closedTime({ except_holidays: ["US", "TR"], ignore_holidays })).rejects.toThrow(message),
   );
 });
@@ -104,7 +104,9 @@ describe("working days", () => {
 
   it.each([
     [{ cron: "0 9 LW * *", working_days: "Sun-Tug" }, 'working_days: got "Sun-Tug". "tug" is not a day.'],
-  ])("refuses %j", (source, message) => expect(() => parseSource(source)).toThrow(message));
+  ])("refuses the bad source %j, and names the cause", (source, message) =>
+    expect(() => parseSource(source)).toThrow(message),
+  );
 });
 
 describe("hints", () => {
@@ -121,7 +123,7 @@ describe("hints", () => {
     [{ except_holidays: "ZW", location: "UTC" }, /ZW .* two or more days off a year/],
     [{ except_holidays: "US-CA" }, /US-CA begin and end at midnight in UTC.* "America\/Los_Angeles"/],
     [{ except_holidays: ["IS", "GB-ENG", "DE"] }, /of GB-ENG .* "Europe\/London"/],
-  ])("%j gets one", async (source, text) =>
+  ])("%j gets one hint, which names what is missing", async (source, text) =>
     expect(await hints(source)).toMatchObject([{ text: expect.stringMatching(text) }]),
   );
 
@@ -130,7 +132,7 @@ describe("hints", () => {
     { except_holidays: "US", location: "UTC" },
     { except_holidays: "US-CA", location: "Asia/Tokyo" },
     { except_holidays: "IS" },
-  ])("%j gets none", async (source) => expect(await hints(source)).toEqual([]));
+  ])("%j gets no hint", async (source) => expect(await hints(source)).toEqual([]));
 });
 
 it("every region has a zone that a hint can name, and only holidays that ignore_holidays can name", () => {

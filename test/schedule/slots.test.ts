@@ -69,7 +69,7 @@ describe("align", () => {
     [{ ...berlin, interval: "1h" }, "2027-03-28T01:00:00+01:00", "01:00+01:00 03:00+02:00 04:00+02:00"],
     [{ ...berlin, interval: "2h" }, "2027-10-31T00:00:00+02:00", "00:00+02:00 02:00+02:00 04:00+01:00"],
     [{ ...berlin, interval: "2h" }, "2027-03-28T00:00:00+01:00", "00:00+01:00 03:00+02:00 04:00+02:00"],
-  ])("%j from %s", async (source, from, times) => {
+  ])("%j, from %s, has slots at %s", async (source, from, times) => {
     expect(clockTimes(await coming(source, from, times.split(" ").length))).toBe(times);
   });
 
@@ -175,7 +175,7 @@ describe("cron", () => {
     ["@weekly", "2027-01-03"],
     ["@YEARLY", "2028-01-01"],
     [["0 0 5 * *", "0 0 2,5 * *"], "2027-01-02 2027-01-05 2027-02-02"],
-  ])("%j", async (cron, days) =>
+  ])("%j has slots on %s", async (cron, days) =>
     expect(dates(await coming({ cron }, "2027-01-01T12:00:00Z", days.split(" ").length))).toBe(days),
   );
 
@@ -261,5 +261,7 @@ describe("cron", () => {
     [{ cron: "H(50-70) 6 * * *", spread: "x" }, "is not a valid use of H"],
     [{ cron: "H/0 6 * * *", spread: "x" }, "is not a valid use of H"],
     [{ cron: "0 6 * * Thu", spread: "x" }, "spread moves only the H fields"],
-  ])("refuses %j", (source, message) => expect(timer(source)).rejects.toThrow(message));
+  ])("refuses the bad source %j, and names the cause", (source, message) =>
+    expect(timer(source)).rejects.toThrow(message),
+  );
 });

@@ -56,7 +56,7 @@ const YEAR = Array.from({ length: 365 }, (_, day) =>
 );
 const dateOf = (time) => time.slice(0, 10);
 
-describe.each(ZONES)("in %s", (location) => {
+describe.each(ZONES)("a year of checks in %s", (location) => {
   it.each([
     { start: "11:00", stop: "11:01", align: true },
     { interval: "24h", start: "11:00", stop: "11:15", align: true },

@@ -59,7 +59,7 @@ it.each([
   [{ address: "[::1]:7", protocol: "TCP" }, ["tcp ::1 7"]],
   [{ address: "host.test", version: "Google-Roughtime" }, ["udp host.test 5319"]],
   [{ address: null, addresses: [{ protocol: "udp6", address: "host.test:7" }] }, ["udp6 host.test 7"]],
-])("reaches %j", (entry, expected) => expect(routes(short(1, entry))).toEqual(expected));
+])("the entry %j is reached at %j", (entry, expected) => expect(routes(short(1, entry))).toEqual(expected));
 
 it.each([
   [1, "1,c@1036 1,c@1024"],
@@ -200,7 +200,9 @@ describe("operators and retired keys", () => {
     [[short(1, { retired: true })], "list[0].retired: got true. Write a date"],
     [[short(1, { retired: "01/02/2026" })], "unclear"],
     [[short(1, { operator: "a" }), short(1, { operator: "b" })], "One key has one operator"],
-  ])("refuses %j", (list, message) => expect(() => parse(list)).toThrow(message));
+  ])("refuses a bad operator or retirement, saying $1", (list, message) =>
+    expect(() => parse(list)).toThrow(message),
+  );
 
   it.each(["Operator", "opertor", "retierd"])("warns of %s", (typo) => {
     expect(parse([short(1, { [typo]: "x" })]).warnings).toEqual([

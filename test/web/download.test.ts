@@ -144,7 +144,7 @@ describe("a body", () => {
   it.each([
     [packed("no gzip"), "gzip data is damaged"],
     [reply(200, { "content-encoding": "br" }, "x"), "Content-Encoding that was not asked for"],
-  ])("is refused in a coding that cannot be read: %#", async (content, words) => {
+  ])("is refused in a coding that cannot be read, with $1", async (content, words) => {
     await expect(get((await calendarServer(content)).url)).rejects.toThrow(words);
   });
 

@@ -59,7 +59,7 @@ describe("TLS", () => {
     [{ to: "2010-01-01" }, undefined, /has expired\. Have its owner renew it/],
     [{ to: "2010-01-01" }, at("2101-01-01T00:00:00Z"), /has expired\. Have its owner renew it/],
   ])(
-    "blames the host's clock only where it may have failed the handshake: %#",
+    "blames the host's clock only where it may have failed the handshake: $2",
     async (dates, time, words) => {
       const { url, caCerts } = await secure(dates);
       await expect(get(url, { caCerts, time })).rejects.toThrow(words);
