@@ -3,7 +3,7 @@ import { randomBytes } from "node:crypto";
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import { toBase64 } from "../src/roughtime/bytes.ts";
-import { KEY_SIZE, publicKeyOf } from "../src/roughtime/signature.ts";
+import { derivePublicKey, KEY_SIZE } from "../src/roughtime/signature.ts";
 import { createResponder, type ResponderOptions } from "../src/server/responder.ts";
 import { startServer } from "../src/server/server.ts";
 import { hostWallTime } from "../src/time/host.ts";
@@ -63,7 +63,7 @@ export async function startLoopbackServer(options: LoopbackOptions = {}): Promis
   const port = relay?.port ?? server.address.port;
   const address = formatAddress({ host, port });
   return {
-    entry: { name: options.name ?? address, address, public_key: toBase64(publicKeyOf(rootSecretKey)) },
+    entry: { name: options.name ?? address, address, public_key: toBase64(derivePublicKey(rootSecretKey)) },
     port,
     requests: () => requests,
     close: () => {

@@ -27,7 +27,7 @@ import { tick } from "./time/host.ts";
 import { ceilDiv, type Instant, MILLISECOND, toMillis } from "./time/instant.ts";
 import { parseRfc3339 } from "./time/rfc3339.ts";
 import { type ClockOptions, inlineList, maxRadiusSchema, timeoutSchema } from "./trust/settings.ts";
-import { trustForProofs, trustOf } from "./trust/trust.ts";
+import { buildTrust, trustForProofs } from "./trust/trust.ts";
 
 export interface TrustOptions {
   /**
@@ -116,7 +116,7 @@ function parseOptions<F extends Fields>(fields: F, typed: unknown): ValuesOf<F> 
   return parseFields(fields, options, "options");
 }
 
-function documentOf(name: string, value: unknown): Document {
+function toDocument(name: string, value: unknown): Document {
   return value instanceof Uint8Array ? readBytes(name, value) : inlineList(name, value);
 }
 
@@ -126,7 +126,7 @@ function proofFrom(value: unknown): Proof {
 }
 
 function clockOptionsFrom({ servers, ...settings }: ValuesOf<typeof MEASURE_FIELDS>): ClockOptions {
-  return { ...settings, list: servers === undefined ? undefined : documentOf("options.servers", servers) };
+  return { ...settings, list: servers === undefined ? undefined : toDocument("options.servers", servers) };
 }
 
 const roundedDown = (instant: Instant): Date => new Date(toMillis(instant));
@@ -137,7 +137,7 @@ const roundedUp = (instant: Instant): Date => new Date(Number(ceilDiv(instant, M
  * Rejects with an error whose `code` is `"no-quorum"` or `"bad-input"`.
  */
 export async function measure(options: MeasureOptions = {}): Promise<Clock> {
-  const trust = trustOf(clockOptionsFrom(parseOptions(MEASURE_FIELDS, options)), OPTION_NAMES.quorum);
+  const trust = buildTrust(clockOptionsFrom(parseOptions(MEASURE_FIELDS, options)), OPTION_NAMES.quorum);
   const verdict = await drive(measurement(trust));
   if (verdict.kind === "refused") throw noQuorum(verdict, trust, { names: OPTION_NAMES });
   const { reading } = verdict;

@@ -7,7 +7,7 @@ import { frame, unframe } from "../../src/roughtime/frame.ts";
 import { decodeMessage, field } from "../../src/roughtime/message.ts";
 import { verifyReply } from "../../src/roughtime/reply.ts";
 import { encodeRequest, type Request } from "../../src/roughtime/request.ts";
-import { publicKeyOf } from "../../src/roughtime/signature.ts";
+import { derivePublicKey } from "../../src/roughtime/signature.ts";
 
 /** roughenough's key for tests. */
 export const ROOT_SEED = Buffer.alloc(32);
@@ -26,7 +26,7 @@ export interface Tally {
   readonly verified: number;
 }
 
-const rootKey = publicKeyOf(ROOT_SEED);
+const rootKey = derivePublicKey(ROOT_SEED);
 const requestTo = (key: Uint8Array): Request =>
   encodeRequest({ versions: [1], size: 1036 }, { nonce: randomBytes(32), rootKey: key });
 const REQUESTS = Array.from({ length: 4096 }, () => requestTo(rootKey));

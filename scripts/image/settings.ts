@@ -9,7 +9,7 @@ import { Failure, reasonOf } from "../../src/input/failure.ts";
 import { log, warnOf } from "../../src/output/log.ts";
 import { parseDefaults } from "../../src/resource/defaults.ts";
 import { inlineList } from "../../src/trust/settings.ts";
-import { trustOf } from "../../src/trust/trust.ts";
+import { buildTrust } from "../../src/trust/trust.ts";
 
 function readOne(flag: string, [path, another]: readonly string[] = []): Document | undefined {
   if (another !== undefined) throw new Failure(`--${flag} is given twice. Join the files into one.`);
@@ -23,7 +23,7 @@ function check(servers: Document | undefined, defaults: Document | undefined): v
       `${defaults?.name} sets roughtime_servers, so ${servers.name} would never be used. Keep one list.`,
     );
   const list = servers ?? roughtime_servers ?? inlineList("the built-in list", builtIn);
-  warnOf(trustOf({ list, quorum: roughtime_quorum }, "roughtime_quorum").warnings);
+  warnOf(buildTrust({ list, quorum: roughtime_quorum }, "roughtime_quorum").warnings);
 }
 
 try {

@@ -18,7 +18,7 @@ import { ADDRESS_FIX, formatAddress } from "../trust/address.ts";
 import { parsePublicKey, parseServerAddress } from "../trust/server-entry.ts";
 import { parseServerList } from "../trust/server-list.ts";
 import { inlineList, maxRadiusSchema, timeoutSchema, withDefaults } from "../trust/settings.ts";
-import { type Trust, trustOf } from "../trust/trust.ts";
+import { buildTrust, type Trust } from "../trust/trust.ts";
 import { nowJson, nowTable } from "./now-report.ts";
 import {
   FLAG_NAMES,
@@ -73,7 +73,7 @@ async function now(flags: Flags, command: Command): Promise<void> {
     address === undefined ? undefined : inlineList("--address", [{ address, publicKey }]),
   );
   if (flags.list) return printList(withDefaults(options).list);
-  const trust = trustOf(options, FLAG_NAMES.quorum);
+  const trust = buildTrust(options, FLAG_NAMES.quorum);
   warnOf(trust.warnings);
 
   const verdict = await drive(measurement(trust, { everyone: true }), { exactRoundTrips: true });

@@ -6,7 +6,7 @@ import { parsedText } from "../input/schema.ts";
 import { log, logError } from "../output/log.ts";
 import { print } from "../output/result.ts";
 import { toBase64 } from "../roughtime/bytes.ts";
-import { publicKeyOf } from "../roughtime/signature.ts";
+import { derivePublicKey } from "../roughtime/signature.ts";
 import { VERSION } from "../roughtime/wire.ts";
 import { createKeyFile, readKeyFile } from "../server/key-file.ts";
 import { createResponder, MIN_RADIUS } from "../server/responder.ts";
@@ -62,7 +62,7 @@ async function serve({ key, listen, radius }: Flags): Promise<void> {
   const address = formatAddress({ host: everywhere ? hostname() : listen.host, port: server.address.port });
   if (everywhere)
     log("hint", `the list names this host as ${address}; change that if clients reach it by another name.`);
-  print(JSON.stringify(buildServerList(address, publicKeyOf(rootSecretKey))));
+  print(JSON.stringify(buildServerList(address, derivePublicKey(rootSecretKey))));
   await stopped;
   await server.close();
 }
@@ -93,5 +93,5 @@ export function addKeygen(program: Command): void {
     .command("keygen")
     .description("write a private key for serve, and print its public key in base64")
     .argument("<file>", "the key file to create, with mode 0600; it must not exist")
-    .action((path: string) => print(toBase64(publicKeyOf(createKeyFile(path)))));
+    .action((path: string) => print(toBase64(derivePublicKey(createKeyFile(path)))));
 }

@@ -7,7 +7,7 @@ import {
   requireStampOf,
   type Witness,
 } from "../evidence/audit.ts";
-import { digestOf } from "../evidence/digest.ts";
+import { hashFile } from "../evidence/digest.ts";
 import type { Proof } from "../evidence/proof.ts";
 import { readProof } from "../evidence/proof-file.ts";
 import { readRawFile } from "../input/document.ts";
@@ -117,7 +117,7 @@ async function verify(path: string, flags: Flags): Promise<void> {
   }
 
   const proven = provenTime(audit, trust, FLAG_NAMES);
-  if (flags.file !== undefined) requireStampOf(proof, await digestOf(flags.file));
+  if (flags.file !== undefined) requireStampOf(proof, await hashFile(flags.file));
   const provenText = formatRfc3339(proven.time, UTC);
   if ((parseRfc3339(claimed ?? "")?.instant ?? proven.time) > proven.time) {
     log("warning", "the version claims a time later than the one at which it provably existed.");

@@ -2,7 +2,7 @@
 import { Fault, mostTelling } from "../roughtime/fault.ts";
 import type { Tick } from "../time/host.ts";
 import { type Duration, fromMillis, SECOND } from "../time/instant.ts";
-import { familyOf } from "../trust/address.ts";
+import { detectIpFamily } from "../trust/address.ts";
 import type { Endpoint } from "../trust/endpoint.ts";
 import type { Server } from "../trust/server-entry.ts";
 import { type Attempt, countRequests, type Inquiry, isTroubled, NAME_NOT_FOUND } from "./inquiry.ts";
@@ -38,13 +38,13 @@ export function inTurn<T>(items: readonly T[], turn: number): T {
 function usable(found: readonly string[] | Fault, { family }: Endpoint): readonly string[] | Fault {
   if (found instanceof Fault) return found;
   const ips = (family ? [family] : [4, 6]).flatMap((wanted) =>
-    found.filter((ip) => familyOf(ip) === wanted).slice(0, MAX_IPS_PER_FAMILY),
+    found.filter((ip) => detectIpFamily(ip) === wanted).slice(0, MAX_IPS_PER_FAMILY),
   );
   return ips.length > 0 ? ips : NAME_NOT_FOUND;
 }
 
 export function needsLookup({ protocol, host }: Endpoint): boolean {
-  return protocol !== "proxy" && familyOf(host) === undefined;
+  return protocol !== "proxy" && detectIpFamily(host) === undefined;
 }
 
 function triesAt(

@@ -10,7 +10,7 @@ import { decodeRequest } from "../roughtime/request.ts";
 import { formatDuration } from "../time/duration.ts";
 import { END_OF_TIME, type Instant, max, min, ranked } from "../time/instant.ts";
 import type { Trust } from "../trust/trust.ts";
-import { commitmentOf, type Proof } from "./proof.ts";
+import { encodeCommitment, type Proof } from "./proof.ts";
 
 /** One authentic reply in its place in the chain. */
 export interface Witness extends SignedTime {
@@ -50,7 +50,7 @@ export function auditChain({ version, responses }: Proof, { servers }: Pick<Trus
     if (time instanceof Fault)
       throw invalid(`response ${position} (${name}) is not authentic: ${time.message}.`);
 
-    const previous = responses[index - 1]?.response ?? (version && commitmentOf(version));
+    const previous = responses[index - 1]?.response ?? (version && encodeCommitment(version));
     const { rand } = entry;
     if (previous !== undefined && !rand)
       throw invalid(`response ${position} (${name}) has no rand, so nothing ties it to what came before.`);

@@ -7,7 +7,7 @@ import { quote } from "../input/words.ts";
 const CHUNK_SIZE = 1024 * 1024;
 
 /** SHA-512 in hex. One buffer is used over and over, so memory stays flat whatever the file's size. */
-export async function digestOf(path: string): Promise<string> {
+export async function hashFile(path: string): Promise<string> {
   try {
     const file = await open(path);
     try {

@@ -9,7 +9,7 @@ const FIX = "Get an unchanged copy of the file.";
 const JSON_TOKEN = /("[^"\\]*(?:\\.[^"\\]*)*")(\s*:)?|[{}]/g;
 
 /** Without case, accents, punctuation and invisible characters. */
-function lettersOf(key: string): string[] {
+function keepLetters(key: string): string[] {
   return (
     key
       .normalize("NFKD")
@@ -19,7 +19,7 @@ function lettersOf(key: string): string[] {
 }
 
 function looksLike(key: string, name: string): boolean {
-  const letters = lettersOf(key);
+  const letters = keepLetters(key);
   if (Math.abs(letters.length - name.length) > 1) return false;
   // Any letter of another script may be drawn like the one whose place it takes.
   const read = letters.map((letter, index) => (letter > "z" ? (name[index] ?? letter) : letter));

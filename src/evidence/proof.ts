@@ -70,7 +70,7 @@ export function encodeProof(links: readonly Link[], version?: VersionFields): st
 }
 
 /** What stands in for a previous reply at the head of the chain: the version's compact, key-sorted JSON. */
-export function commitmentOf(version: VersionFields): Uint8Array {
+export function encodeCommitment(version: VersionFields): Uint8Array {
   // Joined by hand, because an object puts keys that look like numbers first.
   const members = Object.keys(version)
     .sort()

@@ -33,7 +33,7 @@ export function readUpTo(fd: number, limit: number): Buffer {
 }
 
 /** The first `limit` bytes of a file, or all of a shorter one. */
-export function readStartOf(path: string, limit: number): Buffer {
+export function readFirstBytes(path: string, limit: number): Buffer {
   const fd = openSync(path, "r");
   try {
     return readUpTo(fd, limit);

@@ -1,7 +1,7 @@
 // The one place where files and stdin become text and JSON.
 import { isUtf8 } from "node:buffer";
 import { readFileSync } from "node:fs";
-import { readStartOf, readUpTo, STDIN } from "./descriptor.ts";
+import { readFirstBytes, readUpTo, STDIN } from "./descriptor.ts";
 import { Failure, reasonOf } from "./failure.ts";
 import { printable, quote, tidy } from "./words.ts";
 
@@ -90,7 +90,7 @@ export function readStdin(limit = MAX_BYTES): Document {
 
 /** A file's bytes, for a reader that must look at them before they are text. */
 export function readRawFile(path: string, name = quote(path), limit = MAX_BYTES): Buffer {
-  return readWithin(limit, name, (most) => readStartOf(path, most));
+  return readWithin(limit, name, (most) => readFirstBytes(path, most));
 }
 
 export function readFile(path: string, name = quote(path), limit = MAX_BYTES): Document {

@@ -3,7 +3,7 @@ import type { ClientRequest, RequestOptions } from "node:http";
 import type { LookupFunction, Socket } from "node:net";
 import type { ConnectionOptions, DetailedPeerCertificate } from "node:tls";
 import { Fault } from "../roughtime/fault.ts";
-import { type Address, familyOf } from "../trust/address.ts";
+import { type Address, detectIpFamily } from "../trust/address.ts";
 import type { NameResolver } from "./resolver.ts";
 import { trustedRoots } from "./roots.ts";
 
@@ -31,7 +31,7 @@ function verifying(host: string, { caCerts, checkChain }: Dialer): ConnectionOpt
     // Said outright, or NODE_TLS_REJECT_UNAUTHORIZED could turn it off.
     rejectUnauthorized: true,
     // Node would take the name from the Host header, which for a proxy names another machine.
-    servername: familyOf(host) === undefined ? host : "",
+    servername: detectIpFamily(host) === undefined ? host : "",
     checkServerIdentity: (_, leaf) =>
       checkServerIdentity(host, leaf) ?? checkChain?.(leaf as DetailedPeerCertificate),
   };
@@ -42,7 +42,7 @@ function lookupBy(resolver: NameResolver): LookupFunction {
   return (name, { all }, done) => {
     void new Promise<readonly string[] | Fault>((resolve) => resolver.lookUp(name, resolve)).then((found) => {
       if (found instanceof Fault) return done(found, []);
-      const addresses = found.map((address) => ({ address, family: familyOf(address) ?? 4 }));
+      const addresses = found.map((address) => ({ address, family: detectIpFamily(address) ?? 4 }));
       return all ? done(null, addresses) : done(null, found[0] ?? "", addresses[0]?.family);
     });
   };

@@ -1,6 +1,6 @@
 // What the hosts file and resolv.conf say about names.
 import { readIfThere } from "../input/document.ts";
-import { familyOf } from "../trust/address.ts";
+import { detectIpFamily } from "../trust/address.ts";
 
 export interface NameConfig {
   readonly hostsFile: string;
@@ -8,8 +8,8 @@ export interface NameConfig {
 }
 
 export function systemNameConfig(): NameConfig {
-  const textOf = (path: string): string => readIfThere(path)?.toString() ?? "";
-  return { hostsFile: textOf("/etc/hosts"), resolvConf: textOf("/etc/resolv.conf") };
+  const readTextIfThere = (path: string): string => readIfThere(path)?.toString() ?? "";
+  return { hostsFile: readTextIfThere("/etc/hosts"), resolvConf: readTextIfThere("/etc/resolv.conf") };
 }
 
 function wordsByLine(text: string): string[][] {
@@ -28,7 +28,7 @@ function wordsByLine(text: string): string[][] {
 export function localAddresses(host: string, { hostsFile }: NameConfig): string[] {
   const name = host.replace(/\.$/, "");
   const listed = wordsByLine(hostsFile).flatMap(([address = "", ...names]) =>
-    names.includes(name) && familyOf(address) !== undefined ? [address] : [],
+    names.includes(name) && detectIpFamily(address) !== undefined ? [address] : [],
   );
   return listed.length === 0 && name === "localhost" ? ["127.0.0.1", "::1"] : listed;
 }

@@ -3,9 +3,9 @@ import type { ClientRequest } from "node:http";
 import type { Socket } from "node:net";
 import { errorCode, reasonOf } from "../input/failure.ts";
 import { Fault } from "../roughtime/fault.ts";
-import { type Address, familyOf, formatAddress, isInNetwork } from "../trust/address.ts";
+import { type Address, detectIpFamily, formatAddress, isInNetwork } from "../trust/address.ts";
 import { basicCredentials, type Dialer, describeStatus, requestTo } from "./http.ts";
-import { type Close, faultOf, type Receiver, sendOn } from "./transport.ts";
+import { type Close, type Receiver, sendOn, toFault } from "./transport.ts";
 
 type ProxyVariable = "https_proxy" | "http_proxy";
 
@@ -20,7 +20,7 @@ function exempts(entry: string, { host, port }: Address): boolean {
   const [, named = entry, onPort] = /^(\[.*\]|[^:]*):(\d+)$/.exec(entry) ?? [];
   const domain = named.replace(/^\*?\.|^\[|\]$|\.$/g, "");
   if (onPort !== undefined && Number(onPort) !== port) return false;
-  if (familyOf(host) === undefined) return `.${host.replace(/\.$/, "")}`.endsWith(`.${domain}`);
+  if (detectIpFamily(host) === undefined) return `.${host.replace(/\.$/, "")}`.endsWith(`.${domain}`);
   return isInNetwork(host, domain);
 }
 
@@ -72,7 +72,7 @@ export function sendThroughProxy(packet: Uint8Array, to: Address, receiver: Rece
   const tunnel = requestTunnel(url, to, dialer);
   let stream: Socket | undefined;
   tunnel.on("connect", ({ statusCode = 0 }, socket) => {
-    stream = socket.on("error", (error) => receiver.failed(faultOf(error)));
+    stream = socket.on("error", (error) => receiver.failed(toFault(error)));
     if (statusCode >= 200 && statusCode < 300) return sendOn(socket, packet, receiver);
     socket.destroy();
     receiver.failed(new Fault("proxy-refused", `the proxy refused with ${describeStatus(statusCode)}`));

@@ -1,6 +1,6 @@
 // The real randomness, requests and signatures that the core is given, and the debug lines about them.
 import type { Route, Tools } from "../clock/protocol.ts";
-import { readStartOf } from "../input/descriptor.ts";
+import { readFirstBytes } from "../input/descriptor.ts";
 import { chainedNonce } from "../roughtime/chain.ts";
 import { Fault, orFault } from "../roughtime/fault.ts";
 import { verifyReply } from "../roughtime/reply.ts";
@@ -16,7 +16,7 @@ export type Debug = (line: string) => void;
 /** From the kernel where possible, since loading Node's crypto would hold the first packet back by 10 ms. */
 function randomBytes(size: number): Uint8Array {
   try {
-    const bytes = readStartOf("/dev/urandom", size);
+    const bytes = readFirstBytes("/dev/urandom", size);
     if (bytes.length === size) return bytes;
   } catch {
     // Windows has no such device, and nor may a bare chroot.

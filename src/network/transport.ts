@@ -4,7 +4,7 @@ import type { Socket } from "node:net";
 import { errorCode, reasonOf } from "../input/failure.ts";
 import { Fault, orFault } from "../roughtime/fault.ts";
 import { packetSplitter } from "../roughtime/frame.ts";
-import { type Address, familyOf } from "../trust/address.ts";
+import { type Address, detectIpFamily } from "../trust/address.ts";
 
 export interface Receiver {
   /** Called just before the request leaves. */
@@ -20,7 +20,7 @@ const HUNG_UP = "no reply: the connection was closed";
 /** Errors of the address or of the way to it. Any other may pass, or spare a smaller packet. */
 const NO_WAY = /^E(NETUNREACH|HOSTUNREACH|NETDOWN|HOSTDOWN|ADDRNOTAVAIL|AFNOSUPPORT|ACCES|PERM|INVAL)$/;
 
-export function faultOf(error: unknown): Fault {
+export function toFault(error: unknown): Fault {
   const code = errorCode(error) ?? reasonOf(error);
   if (code === "ECONNREFUSED") return new Fault("port-closed", "port closed");
   if (code === "ECONNRESET" || code === "EPIPE") return new Fault("hung-up", HUNG_UP);
@@ -32,14 +32,14 @@ export function faultOf(error: unknown): Fault {
 
 /** `host` is an IP address. */
 export function sendUdp(packet: Uint8Array, { host, port }: Address, receiver: Receiver): Close {
-  const family = familyOf(host);
+  const family = detectIpFamily(host);
   const socket = createSocket({
     type: family === 6 ? "udp6" : "udp4",
     // The default would load `dns`, and compile `net.isIP`, only to find that this is an address already.
     lookup: (ip, _options, done) => process.nextTick(done, null, ip, family),
   });
   const report = (error?: Error | null): void => {
-    if (error) receiver.failed(faultOf(error));
+    if (error) receiver.failed(toFault(error));
   };
   socket.on("error", report).on("message", receiver.received);
   // Only a connected socket hears that the port is closed.
@@ -73,6 +73,6 @@ export function sendTcp(packet: Uint8Array, to: Address, receiver: Receiver): Cl
   // Loaded only now, since it brings all of Node's streams with it.
   const { connect } = process.getBuiltinModule("node:net");
   const socket = connect({ ...to, noDelay: true }, () => sendOn(socket, packet, receiver));
-  socket.on("error", (error) => receiver.failed(faultOf(error)));
+  socket.on("error", (error) => receiver.failed(toFault(error)));
   return () => socket.destroy();
 }

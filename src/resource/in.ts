@@ -12,7 +12,7 @@ import { formatStockTimestamp } from "../time/rfc3339.ts";
 import { freshTime, logTime } from "./fresh-time.ts";
 import { guardGet } from "./gate/mistakes.ts";
 import { SOAK_FIELDS } from "./gate/params.ts";
-import { parseParams, type Request, type Response, responseOf } from "./request.ts";
+import { buildResponse, parseParams, type Request, type Response } from "./request.ts";
 import type { Source } from "./source.ts";
 import { isUnverified, newVersion, UNVERIFIED, type Version } from "./version.ts";
 
@@ -86,5 +86,5 @@ export async function get(request: Request, folder: string): Promise<Response> {
     ...(isUnverified(version.fields) && UNVERIFIED),
     ...(version.fields.override !== undefined && { gate: "overridden" }),
   };
-  return responseOf(version, new Map([...variables, ...Object.entries(cautions)]));
+  return buildResponse(version, new Map([...variables, ...Object.entries(cautions)]));
 }

@@ -8,7 +8,7 @@ import { freshTime, logTime } from "./fresh-time.ts";
 import type { Passage } from "./gate/hold.ts";
 import { guardPut } from "./gate/mistakes.ts";
 import { GATE_FIELDS } from "./gate/params.ts";
-import { parseParams, type Request, type Response, responseOf } from "./request.ts";
+import { buildResponse, parseParams, type Request, type Response } from "./request.ts";
 import type { Source } from "./source.ts";
 import { newVersion, UNVERIFIED } from "./version.ts";
 
@@ -32,7 +32,7 @@ export async function put(request: Request, folder: string): Promise<Response> {
   const { stamp, ...gateParams } = parseParams(PUT_PARAMS, params);
   const isGated = gateParams.gate !== undefined;
   // The file is hashed first, so that the version's time is one at which it existed whole.
-  const sha512 = stamp && (await (await import("./stamp.ts")).stampOf(stamp, folder));
+  const sha512 = stamp && (await (await import("./stamp.ts")).hashBuildFile(stamp, folder));
   const { reading, override } = isGated
     ? await (await import("./gate/hold.ts")).passGate(source, gateParams, folder)
     : await passAtOnce(source);
@@ -46,5 +46,5 @@ export async function put(request: Request, folder: string): Promise<Response> {
     host_skew: verified ? formatOffset(hostSkew(reading, hostNow()).offset) : "unknown",
     ...(isGated && { gate: override === undefined ? "open" : "overridden" }),
   };
-  return responseOf(newVersion(reading.estimate, source.schedule.zone, marks), Object.entries(metadata));
+  return buildResponse(newVersion(reading.estimate, source.schedule.zone, marks), Object.entries(metadata));
 }

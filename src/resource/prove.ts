@@ -4,7 +4,7 @@ import { proofChain } from "../clock/chaining.ts";
 import { measurement } from "../clock/measurement.ts";
 import { advance, type Reading } from "../clock/reading.ts";
 import { noQuorum } from "../diagnosis/refusal.ts";
-import { commitmentOf, encodeProof } from "../evidence/proof.ts";
+import { encodeCommitment, encodeProof } from "../evidence/proof.ts";
 import { Failure } from "../input/failure.ts";
 import { counted, listed } from "../input/words.ts";
 import { drive } from "../network/driver.ts";
@@ -50,7 +50,7 @@ export async function prove(version: Version, source: Source): Promise<string> {
   logTime(verdict.reading, source.schedule.zone);
   await requirePassed(version, verdict.reading, trust.maxRadius);
 
-  const chain = await drive(proofChain(trust, verdict, commitmentOf(version.fields)), options);
+  const chain = await drive(proofChain(trust, verdict, encodeCommitment(version.fields)), options);
   const signers = [...new Set(chain.map(({ route }) => route.server))];
   const votes = new Set(signers.map(({ operator }) => operator)).size;
   if (votes < trust.quorum) {

@@ -52,6 +52,6 @@ export function parseParams<F extends Fields>(fields: F, params: Record<string, 
   return parseFields(fields, known, "params");
 }
 
-export function responseOf({ fields }: Version, metadata: Iterable<readonly [string, string]>): Response {
+export function buildResponse({ fields }: Version, metadata: Iterable<readonly [string, string]>): Response {
   return { version: fields, metadata: Array.from(metadata, ([name, value]) => ({ name, value })) };
 }

@@ -14,7 +14,7 @@ import { log } from "../output/log.ts";
 import { prepareToVerify } from "../roughtime/signature.ts";
 import { hostNow } from "../time/host.ts";
 import { smallestMajority } from "../trust/settings.ts";
-import { type Trust, trustOf, voterIn } from "../trust/trust.ts";
+import { buildTrust, type Trust, voterIn } from "../trust/trust.ts";
 import { keepFootprintSmall } from "./footprint.ts";
 import type { Source } from "./source.ts";
 import type { Worker } from "./worker.ts";
@@ -48,7 +48,7 @@ const FALLBACK_OFFER =
   "To run on the host's unverified clock whenever too few servers answer, set roughtime_fallback: host.";
 
 export function trustFor(source: Source, { log } = THIS_NETWORK): Trust {
-  const trust = trustOf(source.clock, source.quorumName);
+  const trust = buildTrust(source.clock, source.quorumName);
   for (const warning of trust.warnings) log("warning", warning);
   return trust;
 }

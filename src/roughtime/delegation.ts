@@ -3,7 +3,7 @@ import type { Instant } from "../time/instant.ts";
 import { uint64 } from "./bytes.ts";
 import { Fault } from "./fault.ts";
 import { decodeMessage, encodeMessage, field, uint64Field } from "./message.ts";
-import { isSignedBy, KEY_SIZE, SIGNATURE_SIZE, signatureOf } from "./signature.ts";
+import { isSignedBy, KEY_SIZE, SIGNATURE_SIZE, signInContext } from "./signature.ts";
 import { WIRES, type Wire } from "./wire.ts";
 
 export interface Delegation {
@@ -19,7 +19,7 @@ export function signDelegation(wire: Wire, delegation: Delegation, rootSecretKey
     MAXT: uint64(wire.time.encode(delegation.notAfter)),
   });
   return encodeMessage({
-    SIG: signatureOf({ context: wire.delegationContext, value }, rootSecretKey),
+    SIG: signInContext({ context: wire.delegationContext, value }, rootSecretKey),
     DELE: value,
   });
 }

@@ -17,7 +17,7 @@ interface Inclusion {
 
 interface Tree {
   readonly root: Uint8Array;
-  readonly pathOf: (index: number) => Uint8Array;
+  readonly buildPath: (index: number) => Uint8Array;
 }
 
 function leafHash(wire: Wire, leaf: Uint8Array): Uint8Array {
@@ -41,7 +41,8 @@ export function buildTree(wire: Wire, leaves: readonly Uint8Array[]): Tree {
   }
   return {
     root: level[0] ?? filler,
-    pathOf: (index) => Buffer.concat(levels.map((nodes, height) => nodes[(index >> height) ^ 1] ?? filler)),
+    buildPath: (index) =>
+      Buffer.concat(levels.map((nodes, height) => nodes[(index >> height) ^ 1] ?? filler)),
   };
 }
 

@@ -31,7 +31,7 @@ export function encodeMessage(fields: Readonly<Record<string, Uint8Array | undef
 }
 
 /** Where the value at `index` ends. */
-function endOf(bytes: Buffer, count: number, index: number): number {
+function findValueEnd(bytes: Buffer, count: number, index: number): number {
   return index + 1 < count ? 8 * count + bytes.readUInt32LE(4 * (index + 1)) : bytes.length;
 }
 
@@ -41,7 +41,7 @@ export function flawIn(bytes: Buffer): string | undefined {
   const count = bytes.readUInt32LE(0);
   if (count === 0 || 8 * count > bytes.length) return "the tag count does not fit the message";
   for (let index = 0, start = 8 * count, previousTag = -1; index < count; index++) {
-    const end = endOf(bytes, count, index);
+    const end = findValueEnd(bytes, count, index);
     if (end % 4 !== 0 || end < start || end > bytes.length) return "an offset is out of place";
     const tag = bytes.readUInt32LE(4 * (count + index));
     if (tag <= previousTag) return "the tags do not ascend";
@@ -59,7 +59,7 @@ export function decodeMessage(encoded: Uint8Array): Message {
   const count = bytes.readUInt32LE(0);
   const message = new Map<string, Buffer>();
   for (let index = 0, start = 8 * count; index < count; index++) {
-    const end = endOf(bytes, count, index);
+    const end = findValueEnd(bytes, count, index);
     message.set(tagName(bytes.readUInt32LE(4 * (count + index))), bytes.subarray(start, end));
     start = end;
   }

@@ -14,7 +14,7 @@ import {
   uint64Field,
   versionsField,
 } from "./message.ts";
-import { isGoogle, leafOf, offers, type Request } from "./request.ts";
+import { isGoogle, offers, type Request, selectLeaf } from "./request.ts";
 import { isSignedBy, SIGNATURE_SIZE, type Signed } from "./signature.ts";
 import { WIRES, type Wire } from "./wire.ts";
 
@@ -47,7 +47,7 @@ export function signReplies(requests: readonly Request[], time: SignedTime, sign
   const { wire } = time;
   const tree = buildTree(
     wire,
-    requests.map((request) => leafOf(wire, request)),
+    requests.map((request) => selectLeaf(wire, request)),
   );
   const VER = wire.version === undefined ? undefined : uint32(wire.version);
   const SREP = encodeMessage({
@@ -62,7 +62,7 @@ export function signReplies(requests: readonly Request[], time: SignedTime, sign
     SREP,
     CERT: signer.certificate,
     NONC: new Uint8Array(wire.hashSize),
-    PATH: tree.pathOf(0),
+    PATH: tree.buildPath(0),
     INDX: uint32(0),
   });
   // The replies differ only in three values of fixed size, so one is encoded, and filled in for each.
@@ -70,13 +70,13 @@ export function signReplies(requests: readonly Request[], time: SignedTime, sign
   const blanks = decodeMessage(packet.subarray(-message.length));
   return requests.map((request, index) => {
     field(blanks, "NONC").set(request.nonce);
-    field(blanks, "PATH").set(tree.pathOf(index));
+    field(blanks, "PATH").set(tree.buildPath(index));
     field(blanks, "INDX").writeUInt32LE(index);
     return Buffer.from(packet);
   });
 }
 
-function wireOf(request: Request, reply: Message, signed: Message): Wire {
+function detectWire(request: Request, reply: Message, signed: Message): Wire {
   if (isGoogle(request)) return WIRES.google;
   // A signed version outranks the one at the top level, which anyone could change.
   const version = uint32Field(signed.has("VER") ? signed : reply, "VER");
@@ -99,14 +99,14 @@ export function verifyReply({ request, reply: packet, rootKey }: Exchange): Sign
   const reply = decodeMessage(isGoogle(request) ? packet : unframe(packet));
   const value = field(reply, "SREP");
   const signed = decodeMessage(value);
-  const wire = wireOf(request, reply, signed);
+  const wire = detectWire(request, reply, signed);
 
   // Cloudflare's server leaves NONC out. The Merkle path is what binds a reply to its request.
   if (!equal(reply.get("NONC") ?? request.nonce, request.nonce)) {
     throw new Fault("nonce", "it answers another request: the nonce differs");
   }
   const inclusion = {
-    leaf: leafOf(wire, request),
+    leaf: selectLeaf(wire, request),
     index: uint32Field(reply, "INDX"),
     path: field(reply, "PATH"),
     root: field(signed, "ROOT", wire.hashSize),

@@ -40,11 +40,11 @@ export function offers(shape: Pick<RequestShape, "versions">, wire: Wire): boole
   return wire.version === undefined ? isGoogle(shape) : shape.versions.includes(wire.version);
 }
 
-export function leafOf(wire: Wire, request: Request): Uint8Array {
+export function selectLeaf(wire: Wire, request: Request): Uint8Array {
   return wire.leaf === "packet" ? request.packet : request.nonce;
 }
 
-export function serverIdOf(rootKey: Uint8Array): Uint8Array {
+export function deriveServerId(rootKey: Uint8Array): Uint8Array {
   return H(Buffer.concat([Uint8Array.of(0xff), rootKey]));
 }
 
@@ -62,7 +62,7 @@ export function encodeRequest(
   const hasType = Object.values(WIRES).some((wire) => wire.signsVersion && offers(shape, wire));
   const fields = {
     VER: uint32(...versions),
-    SRV: serverIdOf(rootKey),
+    SRV: deriveServerId(rootKey),
     NONC: nonce,
     TYPE: hasType ? uint32(TYPE_REQUEST) : undefined,
   };

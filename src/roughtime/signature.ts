@@ -12,21 +12,21 @@ export interface Signed {
   readonly value: Uint8Array;
 }
 
-export function bytesOf({ context, value }: Signed): Uint8Array {
+export function prefixContext({ context, value }: Signed): Uint8Array {
   return Buffer.concat([Buffer.from(`${context}\0`), value]);
 }
 
-export function publicKeyOf(secretKey: Uint8Array): Uint8Array {
+export function derivePublicKey(secretKey: Uint8Array): Uint8Array {
   return getPublicKey(secretKey);
 }
 
-export function signatureOf(signed: Signed, secretKey: Uint8Array): Uint8Array {
-  return sign(bytesOf(signed), secretKey);
+export function signInContext(signed: Signed, secretKey: Uint8Array): Uint8Array {
+  return sign(prefixContext(signed), secretKey);
 }
 
 export function isSignedBy(signature: Uint8Array, signed: Signed, publicKey: Uint8Array): boolean {
   // The default rules admit small-order keys, under which anyone can sign.
-  return verify(signature, bytesOf(signed), publicKey, { zip215: false });
+  return verify(signature, prefixContext(signed), publicKey, { zip215: false });
 }
 
 /** Builds the table that the first verification needs, so that it can be done while packets are in flight. */

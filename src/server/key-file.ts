@@ -7,7 +7,7 @@ import { errorCode, Failure } from "../input/failure.ts";
 const OWNER_ONLY = 0o600;
 const GROUP_AND_OTHERS = 0o077;
 
-function secretOf(key: KeyObject): Uint8Array {
+function extractSecretKey(key: KeyObject): Uint8Array {
   return Buffer.from(key.export({ format: "jwk" }).d ?? "", "base64url");
 }
 
@@ -35,7 +35,7 @@ export function createKeyFile(path: string): Uint8Array {
         : "Choose a folder that you can write to.";
     throw unwritable(path, error, fix);
   }
-  return secretOf(privateKey);
+  return extractSecretKey(privateKey);
 }
 
 export function readKeyFile(path: string): Uint8Array {
@@ -52,5 +52,5 @@ export function readKeyFile(path: string): Uint8Array {
       `${name} is not an unencrypted Ed25519 private key in PEM. Make one with: roughtime-resource keygen FILE`,
     );
   }
-  return secretOf(key);
+  return extractSecretKey(key);
 }

@@ -3,7 +3,7 @@ import { generateKeyPairSync, hash, sign } from "node:crypto";
 import { signDelegation } from "../roughtime/delegation.ts";
 import { type SignedTime, type Signer, signReplies } from "../roughtime/reply.ts";
 import type { Request } from "../roughtime/request.ts";
-import { bytesOf, KEY_SIZE } from "../roughtime/signature.ts";
+import { KEY_SIZE, prefixContext } from "../roughtime/signature.ts";
 import type { Wire } from "../roughtime/wire.ts";
 import { type Duration, HOUR, type Instant, max } from "../time/instant.ts";
 
@@ -34,7 +34,7 @@ export function makeOnlineKey(rootSecretKey: Uint8Array, wires: readonly Wire[],
   const versions = wires.flatMap(({ version }) => version ?? []).sort((a, b) => a - b);
   const answerIn = (wire: Wire): Answer => {
     const signer: Signer = {
-      sign: (signed) => sign(null, bytesOf(signed), privateKey),
+      sign: (signed) => sign(null, prefixContext(signed), privateKey),
       certificate: signDelegation(wire, delegation, rootSecretKey),
       versions,
     };

@@ -1,8 +1,8 @@
 // Turns batches of requests into signed replies. It has no sockets.
 import { equal } from "../roughtime/bytes.ts";
 import { Fault, orFault } from "../roughtime/fault.ts";
-import { decodeRequest, offers, type ReceivedRequest, serverIdOf } from "../roughtime/request.ts";
-import { publicKeyOf } from "../roughtime/signature.ts";
+import { decodeRequest, deriveServerId, offers, type ReceivedRequest } from "../roughtime/request.ts";
+import { derivePublicKey } from "../roughtime/signature.ts";
 import { WIRES, type Wire } from "../roughtime/wire.ts";
 import { type Duration, type Instant, SECOND } from "../time/instant.ts";
 import { makeOnlineKey, type OnlineKey } from "./online-key.ts";
@@ -31,7 +31,7 @@ function meetsRulesOf(wire: Wire, { hasType, versions }: ReceivedRequest): boole
 
 export function createResponder(options: ResponderOptions): Responder {
   const { rootSecretKey, now, radius = MIN_RADIUS, wires = SERVED_WIRES } = options;
-  const serverId = serverIdOf(publicKeyOf(rootSecretKey));
+  const serverId = deriveServerId(derivePublicKey(rootSecretKey));
   let onlineKey: OnlineKey | undefined;
 
   const accept = (

@@ -14,7 +14,7 @@ const ADDRESS = /^(?:\[([\da-f:.]+)\]|(\w[\w-]{0,62}(?:\.\w[\w-]{0,62})*\.?))(?:
 const MAX_LENGTH = 260;
 
 /** Undefined for a name. `net.isIP` would do, but loading and compiling it takes 10 ms. */
-export function familyOf(host: string): 4 | 6 | undefined {
+export function detectIpFamily(host: string): 4 | 6 | undefined {
   if (host.includes(":")) return URL.canParse(`http://[${host}]`) ? 6 : undefined;
   const parts = host.split(".");
   return parts.length === 4 && parts.every((part) => /^(0|[1-9]\d*)$/.test(part) && Number(part) <= 255)
@@ -28,7 +28,8 @@ export function parseAddress(typed: string): Address {
   if (text.length > MAX_LENGTH) throw new Failure(ADDRESS_FIX);
   const [, ipv6, name, port = DEFAULT_PORT] = ADDRESS.exec(text) ?? [];
   const host = ipv6 ?? name;
-  if (host === undefined || (ipv6 !== undefined && familyOf(ipv6) !== 6)) throw new Failure(ADDRESS_FIX);
+  if (host === undefined || (ipv6 !== undefined && detectIpFamily(ipv6) !== 6))
+    throw new Failure(ADDRESS_FIX);
   if (Number(port) > 65_535) throw new Failure("A port is at most 65535.");
   return { host, port: Number(port) };
 }
@@ -40,11 +41,11 @@ export function formatAddress({ host, port }: Address): string {
 /** `network` is an IP address, with or without a prefix length. A name is in none. */
 export function isInNetwork(host: string, network: string): boolean {
   const [address = "", length] = network.split("/");
-  const family = familyOf(address);
+  const family = detectIpFamily(address);
   const bits = family === 4 ? 32 : 128;
   if (
     family === undefined ||
-    familyOf(host) !== family ||
+    detectIpFamily(host) !== family ||
     !/^\d+$/.test(length ?? "0") ||
     Number(length) > bits
   )

@@ -2,7 +2,7 @@
 import { Failure } from "../input/failure.ts";
 import { tidy } from "../input/words.ts";
 import { isGoogle, type RequestShape } from "../roughtime/request.ts";
-import { type Address, familyOf } from "./address.ts";
+import { type Address, detectIpFamily } from "./address.ts";
 
 export interface Transport {
   /** No list says `proxy`: it is a `tcp` address, asked through the HTTP proxy. */
@@ -44,7 +44,7 @@ export function endpointsAt(
   if (addresses.length > 0 && endpoints.length === 0)
     throw new Failure(`${path} asks for Google's format over TCP, which does not exist. Use "udp".`);
   const mismatch = endpoints.find(
-    ({ host, family }) => family !== undefined && (familyOf(host) ?? family) !== family,
+    ({ host, family }) => family !== undefined && (detectIpFamily(host) ?? family) !== family,
   );
   if (mismatch !== undefined) {
     throw new Failure(

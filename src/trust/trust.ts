@@ -23,7 +23,7 @@ type Entry = Pick<Server, "operator" | "retired">;
 
 const DEFAULT_QUORUM = 3;
 
-function operatorsOf(entries: readonly Entry[]): number {
+function countOperators(entries: readonly Entry[]): number {
   return new Set(entries.map(({ operator }) => operator)).size;
 }
 
@@ -31,12 +31,12 @@ function trustIn(counts: (entry: Entry) => boolean, options: ClockOptions, quoru
   const { list: document, maxRadius, timeout } = withDefaults(options);
   const { warnings, skipped, ...list } = parseServerList(document);
   const servers = list.servers.filter(counts);
-  const operators = operatorsOf(servers);
+  const operators = countOperators(servers);
   // Skipped entries count, so that a typo in a key type cannot lower the quorum.
   const entries = [...list.servers, ...skipped];
-  const quorumOf = (some: readonly Entry[]): number =>
-    options.quorum ?? Math.min(DEFAULT_QUORUM, smallestMajority(operatorsOf(some)));
-  const quorum = quorumOf(entries.filter(counts));
+  const chooseQuorum = (some: readonly Entry[]): number =>
+    options.quorum ?? Math.min(DEFAULT_QUORUM, smallestMajority(countOperators(some)));
+  const quorum = chooseQuorum(entries.filter(counts));
 
   if (quorum > operators) {
     const have = counted(operators, operators < servers.length ? "operator" : "usable, distinct key");
@@ -49,7 +49,7 @@ function trustIn(counts: (entry: Entry) => boolean, options: ClockOptions, quoru
     servers,
     operators,
     quorum,
-    proofQuorum: quorumOf(entries),
+    proofQuorum: chooseQuorum(entries),
     maxRadius,
     timeout,
     warnings,
@@ -64,7 +64,7 @@ export function voterIn({ operators, servers }: Trust): string {
 }
 
 /** For measuring, in which retired keys play no part. `quorumKey` is what the user calls the quorum. */
-export function trustOf(options: ClockOptions, quorumKey: string): Trust {
+export function buildTrust(options: ClockOptions, quorumKey: string): Trust {
   return trustIn(({ retired }) => retired === undefined, options, quorumKey);
 }
 

@@ -1,7 +1,7 @@
 import { createHash, randomBytes } from "node:crypto";
 import { gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
-import { commitmentOf, encodeProof } from "../../src/evidence/proof.ts";
+import { encodeCommitment, encodeProof } from "../../src/evidence/proof.ts";
 import { verifyProof } from "../../src/index.ts";
 import { toBase64 } from "../../src/roughtime/bytes.ts";
 import { chainedNonce, followsFrom } from "../../src/roughtime/chain.ts";
@@ -21,7 +21,7 @@ function proofOf(fields, wire = WIRES.rfc10049, nonceOf = (link) => chainedNonce
   const links = [];
   while (links.length < 2) {
     const rand = randomBytes(wire.hashSize);
-    const nonce = nonceOf({ previous: links.at(-1)?.reply ?? commitmentOf(fields), rand });
+    const nonce = nonceOf({ previous: links.at(-1)?.reply ?? encodeCommitment(fields), rand });
     links.push({ ...exchangeIn(wire, {}, requestIn(wire, rootKey, nonce)), rand });
   }
   return JSON.parse(encodeProof(links, fields));

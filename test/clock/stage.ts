@@ -2,7 +2,7 @@
 import { Fault } from "../../src/roughtime/fault.ts";
 import { fromMillis, MILLISECOND, max, SECOND, toMillis } from "../../src/time/instant.ts";
 import { inlineList } from "../../src/trust/settings.ts";
-import { trustOf } from "../../src/trust/trust.ts";
+import { buildTrust } from "../../src/trust/trust.ts";
 
 /** The true time at the stage's tick 0, which is not the start, so that a sum and a difference of ticks differ. */
 export const EPOCH = 1_800_000_000n * SECOND;
@@ -36,7 +36,7 @@ export function stage(servers, { dns = () => [], hasProxy = false, random = () =
   const world = {
     servers,
     entries,
-    trust: trustOf({ list: inlineList("list", entries), ...options }, "quorum"),
+    trust: buildTrust({ list: inlineList("list", entries), ...options }, "quorum"),
     tick: START,
     hostOff: 0,
     /** Once the run reaches `at`, the process stands still until `until`. */

@@ -8,7 +8,7 @@ import { PUT_PARAMS } from "../../src/resource/out.ts";
 import { parseSource } from "../../src/resource/source.ts";
 import { buildTimetable } from "../../src/schedule/timetable.ts";
 import { inlineList } from "../../src/trust/settings.ts";
-import { trustOf } from "../../src/trust/trust.ts";
+import { buildTrust } from "../../src/trust/trust.ts";
 import { authority } from "../support/certificates.ts";
 import { at } from "../support/time.ts";
 import { EXAMPLES, timerStepsIn, timersIn } from "./pages.ts";
@@ -33,7 +33,7 @@ it.for(EXAMPLES.map((block) => [block.place, block.text]))(
       const { schedule, hints } = await buildTimetable(settings);
       expect([
         ...warnings,
-        ...trustOf({ ...clock, list: clock.list ?? BUILT_IN }, "quorum").warnings,
+        ...buildTrust({ ...clock, list: clock.list ?? BUILT_IN }, "quorum").warnings,
         ...hints(NEW_YEAR),
       ]).toEqual([]);
       expect(schedule(undefined, NEW_YEAR)).toBeDefined();

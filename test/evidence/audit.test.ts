@@ -1,11 +1,11 @@
 import { createHash, randomBytes } from "node:crypto";
 import { expect, it } from "vitest";
-import { commitmentOf, encodeProof } from "../../src/evidence/proof.ts";
+import { encodeCommitment, encodeProof } from "../../src/evidence/proof.ts";
 import { verifyProof } from "../../src/index.ts";
 import { toBase64 } from "../../src/roughtime/bytes.ts";
 import { chainedNonce, type Link } from "../../src/roughtime/chain.ts";
 import { encodeRequest } from "../../src/roughtime/request.ts";
-import { publicKeyOf } from "../../src/roughtime/signature.ts";
+import { derivePublicKey } from "../../src/roughtime/signature.ts";
 import { WIRES } from "../../src/roughtime/wire.ts";
 import { DAY, SECOND } from "../../src/time/instant.ts";
 import { base64, hasRecordings, recorded } from "../support/data.ts";
@@ -17,7 +17,7 @@ const secretOf = (name: string) => Buffer.alloc(32, name);
 const servers = ["a", "b", "c", "d"].map((name) => ({
   name,
   address: "127.0.0.1:1",
-  public_key: toBase64(publicKeyOf(secretOf(name))),
+  public_key: toBase64(derivePublicKey(secretOf(name))),
 }));
 const WIRE_OF = { b: WIRES.google, c: WIRES.draft11 };
 
@@ -26,11 +26,11 @@ function proofBy(...signers: (string | [string, bigint])[]) {
   const links: Link[] = [];
   for (const [name, offset = 0n] of signers.map((signer) => [signer].flat() as [string, bigint])) {
     const [wire, secretKey] = [WIRE_OF[name] ?? WIRES.rfc10049, secretOf(name)];
-    const [rootKey, rand] = [publicKeyOf(secretKey), randomBytes(wire.hashSize)];
+    const [rootKey, rand] = [derivePublicKey(secretKey), randomBytes(wire.hashSize)];
     const request = requestIn(
       wire,
       rootKey,
-      chainedNonce(shapeFor(wire), { previous: links.at(-1)?.reply ?? commitmentOf(version), rand }),
+      chainedNonce(shapeFor(wire), { previous: links.at(-1)?.reply ?? encodeCommitment(version), rand }),
     );
     const [reply] = repliesTo([request], wire, {
       secretKey,
@@ -61,7 +61,7 @@ it("commits to compact, key-sorted JSON, by the documented rule", () => {
     .update(`{"sha512":"${sha512}","time":"${version.time}"}`)
     .update(base64(rand));
   expect(base64(request).includes(hash.digest().subarray(0, 32))).toBe(true);
-  expect(commitmentOf({ b: "é\n", 10: "", 9: "" }).toString()).toBe('{"10":"","9":"","b":"é\\n"}');
+  expect(encodeCommitment({ b: "é\n", 10: "", 9: "" }).toString()).toBe('{"10":"","9":"","b":"é\\n"}');
 });
 
 it.each([

@@ -7,7 +7,7 @@ import { join } from "node:path";
 import { describe, expect, it, vi } from "vitest";
 import { start, succeed } from "../../scripts/spawn.ts";
 import { toBase64 } from "../../src/roughtime/bytes.ts";
-import { publicKeyOf } from "../../src/roughtime/signature.ts";
+import { derivePublicKey } from "../../src/roughtime/signature.ts";
 import { createResponder } from "../../src/server/responder.ts";
 import { hostWallTime } from "../../src/time/host.ts";
 import { later, scratchFile } from "../support/cleanup.ts";
@@ -37,7 +37,7 @@ async function peerServer(name, secretKey, args) {
     name,
     address: `127.0.0.1:${port}`,
     protocol: "udp",
-    public_key: toBase64(publicKeyOf(secretKey)),
+    public_key: toBase64(derivePublicKey(secretKey)),
   };
   await vi.waitUntil(async () => (await cli("now", "--servers", scratchFile([entry]))).code === 0, 50_000);
   return entry;

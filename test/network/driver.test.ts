@@ -7,7 +7,7 @@ import { proofChain } from "../../src/clock/chaining.ts";
 import { measurement } from "../../src/clock/measurement.ts";
 import { buildRows } from "../../src/diagnosis/rows.ts";
 import { auditChain } from "../../src/evidence/audit.ts";
-import { commitmentOf, decodeProof, encodeProof } from "../../src/evidence/proof.ts";
+import { decodeProof, encodeCommitment, encodeProof } from "../../src/evidence/proof.ts";
 import { drive } from "../../src/network/driver.ts";
 import { uint32 } from "../../src/roughtime/bytes.ts";
 import { decodeRequest } from "../../src/roughtime/request.ts";
@@ -172,7 +172,7 @@ it("chains servers of all six formats, so that a verifier can follow", async () 
   });
   const trust = trusting(await Promise.all(wires.map(listed)), { quorum: 6, timeout: 30n * SECOND });
   const version = { time: "2020-01-01T00:00:00Z" };
-  const chain = await drive(proofChain(trust, await drive(measurement(trust)), commitmentOf(version)));
+  const chain = await drive(proofChain(trust, await drive(measurement(trust)), encodeCommitment(version)));
   const proof = decodeProof(
     JSON.parse(
       encodeProof(

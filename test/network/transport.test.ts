@@ -1,6 +1,6 @@
 import { setTimeout as delay } from "node:timers/promises";
 import { expect, it, vi } from "vitest";
-import { faultOf, sendUdp } from "../../src/network/transport.ts";
+import { sendUdp, toFault } from "../../src/network/transport.ts";
 import { parseAddress } from "../../src/trust/address.ts";
 import { silentServer } from "../support/servers.ts";
 
@@ -20,4 +20,4 @@ it.each([
   ["ECONNRESET", "hung-up"],
   ["EMSGSIZE", "not-sent"],
   ["ENOBUFS", "not-sent"],
-])("calls %s %s", (code, called) => expect(faultOf(Object.assign(new Error(), { code })).code).toBe(called));
+])("calls %s %s", (code, called) => expect(toFault(Object.assign(new Error(), { code })).code).toBe(called));

@@ -3,7 +3,7 @@ import { chmodSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { toBase64 } from "../../src/roughtime/bytes.ts";
-import { publicKeyOf } from "../../src/roughtime/signature.ts";
+import { derivePublicKey } from "../../src/roughtime/signature.ts";
 import { readKeyFile } from "../../src/server/key-file.ts";
 import { scratchFile } from "../support/cleanup.ts";
 import { cli, step } from "../support/run.ts";
@@ -37,7 +37,7 @@ describe.each([
   it("the key file gives the listed key", () => {
     const copy = scratchFile(readFileSync(path("test-only.key")));
     chmodSync(copy, 0o600);
-    expect(toBase64(publicKeyOf(readKeyFile(copy)))).toBe(json("servers.json").servers[0].publicKey);
+    expect(toBase64(derivePublicKey(readKeyFile(copy)))).toBe(json("servers.json").servers[0].publicKey);
   });
 });
 

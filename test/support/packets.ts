@@ -5,14 +5,14 @@ import { frame, isFramed, unframe } from "../../src/roughtime/frame.ts";
 import { decodeMessage, encodeMessage } from "../../src/roughtime/message.ts";
 import { signReplies } from "../../src/roughtime/reply.ts";
 import { encodeRequest, type Request } from "../../src/roughtime/request.ts";
-import { publicKeyOf, signatureOf } from "../../src/roughtime/signature.ts";
+import { derivePublicKey, signInContext } from "../../src/roughtime/signature.ts";
 import type { Wire } from "../../src/roughtime/wire.ts";
 import { HOUR, SECOND } from "../../src/time/instant.ts";
 import { at } from "./time.ts";
 
 export const MIDPOINT = at("2031-05-06T07:08:09Z");
 export const rootSecretKey = Buffer.alloc(32, 1);
-export const rootKey = publicKeyOf(rootSecretKey);
+export const rootKey = derivePublicKey(rootSecretKey);
 const onlineSecretKey = Buffer.alloc(32, 2);
 
 export const shapeFor = (wire: Wire, size = 1024) => ({
@@ -43,13 +43,13 @@ export function repliesTo(requests: Request[], wire: Wire, signing: Signing = {}
     versions = [wire.version ?? 0],
   } = signing;
   const delegation = {
-    publicKey: publicKeyOf(onlineSecretKey),
+    publicKey: derivePublicKey(onlineSecretKey),
     notBefore: midpoint - HOUR,
     notAfter: midpoint + HOUR,
     ...signing,
   };
   const certificate = signDelegation(wire, delegation, secretKey);
-  const sign = (signed) => signatureOf(signed, onlineSecretKey);
+  const sign = (signed) => signInContext(signed, onlineSecretKey);
   return signReplies(requests, { wire, midpoint, radius }, { sign, certificate, versions });
 }
 

@@ -5,12 +5,12 @@ import { once } from "node:events";
 import { type AddressInfo, createServer, type Socket } from "node:net";
 import { type LoopbackOptions, startLoopbackServer } from "../../scripts/loopback.ts";
 import { toBase64 } from "../../src/roughtime/bytes.ts";
-import { publicKeyOf } from "../../src/roughtime/signature.ts";
+import { derivePublicKey } from "../../src/roughtime/signature.ts";
 import { createResponder } from "../../src/server/responder.ts";
 import { hostWallTime } from "../../src/time/host.ts";
 import { formatAddress } from "../../src/trust/address.ts";
 import { type ClockOptions, inlineList } from "../../src/trust/settings.ts";
-import { trustOf } from "../../src/trust/trust.ts";
+import { buildTrust } from "../../src/trust/trust.ts";
 import { later } from "./cleanup.ts";
 import { at } from "./time.ts";
 
@@ -42,7 +42,7 @@ export const requestsTo = (list: { requests: () => number }[]) =>
   list.reduce((sum, each) => sum + each.requests(), 0);
 
 export function trusting(list: { entry: object }[], options: ClockOptions = {}) {
-  return trustOf({ list: inlineList("list", entriesOf(list)), ...options }, "quorum");
+  return buildTrust({ list: inlineList("list", entriesOf(list)), ...options }, "quorum");
 }
 
 function identity(options: LoopbackOptions) {
@@ -51,7 +51,7 @@ function identity(options: LoopbackOptions) {
   const entry = (port: number, protocol: string) => ({
     name: options.name ?? "odd",
     address: formatAddress({ host: options.host ?? "127.0.0.1", port }),
-    public_key: toBase64(publicKeyOf(rootSecretKey)),
+    public_key: toBase64(derivePublicKey(rootSecretKey)),
     protocol,
   });
   return { entry, honestReply: (request: Uint8Array) => Buffer.from(respond([request])[0] ?? []) };

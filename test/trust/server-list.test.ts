@@ -2,7 +2,7 @@ import { afterEach, describe, expect, it, vi } from "vitest";
 import builtIn from "../../assets/servers.json" with { type: "json" };
 import { parseServerList } from "../../src/trust/server-list.ts";
 import { inlineList } from "../../src/trust/settings.ts";
-import { trustForProofs, trustOf } from "../../src/trust/trust.ts";
+import { buildTrust, trustForProofs } from "../../src/trust/trust.ts";
 import { scratchFile } from "../support/cleanup.ts";
 
 const key = (byte: number) => Buffer.alloc(32, byte).toString("base64");
@@ -114,7 +114,7 @@ it.each([
 
 describe("the quorum", () => {
   const quorumOf = (entries, quorum?: number) =>
-    trustOf({ list: inlineList("list", entries), quorum }, "quorum").quorum;
+    buildTrust({ list: inlineList("list", entries), quorum }, "quorum").quorum;
 
   it("defaults to 3, or to a majority of a shorter list", () => {
     expect(
@@ -136,9 +136,9 @@ describe("the quorum", () => {
 
 it("takes the default list from ROUGHTIME_SERVERS, and never passes over a broken one", () => {
   vi.stubEnv("ROUGHTIME_SERVERS", scratchFile([short(9)]));
-  expect(trustOf({}, "quorum").servers[0].name).toBe("host9.test:2002");
+  expect(buildTrust({}, "quorum").servers[0].name).toBe("host9.test:2002");
   vi.stubEnv("ROUGHTIME_SERVERS", "/no/such/list.json");
-  expect(() => trustOf({}, "quorum")).toThrow('cannot read "/no/such/list.json" (ROUGHTIME_SERVERS)');
+  expect(() => buildTrust({}, "quorum")).toThrow('cannot read "/no/such/list.json" (ROUGHTIME_SERVERS)');
 });
 
 describe("operators and retired keys", () => {
@@ -148,13 +148,13 @@ describe("operators and retired keys", () => {
   it("counts an operator once, however it is spaced or cased, and in either form", () => {
     const long = { operator: " acme  LTD", publicKey: key(2), addresses: [{ address: "b.test" }] };
     const entries = [short(1, { operator: "Acme Ltd" }), long, short(3), short(4, { operator: "" })];
-    expect(trustOf(options(entries), "quorum")).toMatchObject({ operators: 3, quorum: 2, warnings: [] });
-    expect(() => trustOf({ ...options(entries), quorum: 4 }, "quorum")).toThrow("has only 3 operators");
+    expect(buildTrust(options(entries), "quorum")).toMatchObject({ operators: 3, quorum: 2, warnings: [] });
+    expect(() => buildTrust({ ...options(entries), quorum: 4 }, "quorum")).toThrow("has only 3 operators");
   });
 
   it("counts an operator once, however its accents are encoded", () => {
     const entries = [short(1, { operator: "Z\u00fcrich" }), short(2, { operator: "Zu\u0308rich" })];
-    expect(trustOf(options(entries), "quorum").operators).toBe(1);
+    expect(buildTrust(options(entries), "quorum").operators).toBe(1);
   });
 
   it.each([
@@ -173,7 +173,7 @@ describe("operators and retired keys", () => {
 
   it("leaves a retired key out of a measurement, and in a proof's quorum", () => {
     const entries = [short(1), short(2), short(3), { public_key: key(4), retired }];
-    expect(trustOf(options(entries), "quorum")).toMatchObject({
+    expect(buildTrust(options(entries), "quorum")).toMatchObject({
       servers: { length: 3 },
       quorum: 2,
       proofQuorum: 3,
@@ -183,15 +183,15 @@ describe("operators and retired keys", () => {
 
   it.each([7, { name: "Acme" }])("takes %j for an operator", (operator) => {
     const entries = [short(1, { operator }), short(2, { operator }), short(3, { operator: 8 })];
-    expect(trustOf(options(entries), "quorum").operators).toBe(2);
+    expect(buildTrust(options(entries), "quorum").operators).toBe(2);
   });
 
   it.each([false, "", null])("does not retire a key for %j", (retired) =>
-    expect(trustOf(options([short(1, { retired })]), "quorum").servers).toHaveLength(1),
+    expect(buildTrust(options([short(1, { retired })]), "quorum").servers).toHaveLength(1),
   );
 
   it("retires a key if any entry with it is retired", () => {
-    expect(() => trustOf(options([short(1), short(1, { retired })]), "quorum")).toThrow(
+    expect(() => buildTrust(options([short(1), short(1, { retired })]), "quorum")).toThrow(
       "beside 1 retired key",
     );
   });

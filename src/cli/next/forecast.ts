@@ -8,7 +8,7 @@ import { listVariables, renderAdvice } from "../../pipeline/template/tags.ts";
 import type { Timer } from "../../pipeline/timers.ts";
 import { parseSource, SOURCE_KEYS, type Source } from "../../resource/source.ts";
 import type { Instant } from "../../time/instant.ts";
-import { trustOf } from "../../trust/trust.ts";
+import { buildTrust } from "../../trust/trust.ts";
 import type { OutsideReader } from "./outside.ts";
 import { describeUnappliedParams, type PutFlags } from "./put-notes.ts";
 import { about, type Section, type View } from "./view.ts";
@@ -68,7 +68,7 @@ export async function forecastTimer(
   const source = { ...parsed, schedule: { ...schedule, hasExceptUrl } };
   // A fault in the source's own list should show now, and not at the first check.
   const listWarnings =
-    source.clock.list && !measures ? trustOf(source.clock, source.quorumName).warnings : [];
+    source.clock.list && !measures ? buildTrust(source.clock, source.quorumName).warnings : [];
   for (const warning of [...source.warnings, ...listWarnings]) log("warning", about(name, warning));
   const subject = {
     timer,
