@@ -236,6 +236,7 @@ describe("cron", () => {
     [{ cron: "0 0 6 * * *" }, "6 fields; seconds and years are not supported"],
     [{ cron: "0 0 6 * * * 2027" }, "7 fields"],
     [{ cron: "" }, "0 fields"],
+    [{ cron: "0 6 * * Mon-Fry" }, '"fry" is not a known name'],
     [{ cron: "0 6 1-5W * *" }, '"1-5W" is not a valid use of W'],
     [{ cron: "0 6 32W * *" }, '"32W" is not a valid use of W'],
     [{ cron: "0 6 30W 2 *" }, "That date never comes"],

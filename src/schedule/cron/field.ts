@@ -99,7 +99,9 @@ export function parseField(text: string, field: Field, spread: string | undefine
     } catch (error) {
       // cron-parser may start with the name of one of its classes, which the bundler has shortened.
       const reason = printable(reasonOf(error)).replace(/^(\S+ )?\w+ error, |\.$/g, "");
-      const why = reason.includes("NaN") ? `it takes values from ${field.min} to ${field.limit}` : reason;
+      const why = reason.includes("NaN")
+        ? `it takes values from ${field.min} to ${field.limit}`
+        : reason.replace(/^cannot resolve alias (.*)/, "$1 is not a known name");
       throw new Failure(`The ${field.label} field cannot be ${quote(typed)}: ${why}. ${CRON_EXAMPLE}`);
     }
   });
