@@ -65,13 +65,12 @@ export function readGroup(group: readonly Vote[], rules: Rules): Reading {
   };
 }
 
-/** The narrowest reply that shows the host's clock to be wrong, of those that were not outvoted. */
-export function findMark(tally: Tally, now: Now): Reading | undefined {
+/** The replies that show the host's clock to be wrong, and were not outvoted. */
+export function findMarks(tally: Tally, now: Now): Reading[] {
   return tally.replies
     .filter((reply) => !isOutvoted(reply, tally))
-    .sort((a, b) => Number(a.radius - b.radius))
     .map((reply) => readReply(reply))
-    .find((reading) => doubtHost(reading, now));
+    .filter((reading) => doubtHost(reading, now));
 }
 
 /** What a measurement or a probe found, however it ended. */
@@ -80,7 +79,7 @@ export interface Findings {
   readonly tally: Tally;
   readonly doubt: Doubt | undefined;
   /** What marks the host's clock as wrong, for later checks. */
-  readonly mark: Reading | undefined;
+  readonly marks: readonly Reading[];
 }
 
 export type Agreement = Findings & { readonly kind: "agreed"; readonly reading: Reading };

@@ -3,7 +3,7 @@ import type { Now, Tick } from "../time/host.ts";
 import { type Duration, MILLISECOND, min } from "../time/instant.ts";
 import type { Server } from "../trust/server-entry.ts";
 import type { Trust } from "../trust/trust.ts";
-import { findDoubt, findMark, findShortfall, readGroup, type Verdict } from "./agreement.ts";
+import { findDoubt, findMarks, findShortfall, readGroup, type Verdict } from "./agreement.ts";
 import { hear, inquire, listEndpoints } from "./asking.ts";
 import { collectReplies, type Inquiry, isAbsent, isTroubled } from "./inquiry.ts";
 import type { Action, Event, Start, Tools } from "./protocol.ts";
@@ -82,7 +82,7 @@ function reachVerdict(state: Measurement, doubt: Doubt | undefined, now: Now): V
   const mayStop = everyone ? all(isAbsent) && reason !== "unsettled" : reason === undefined;
   if (!isOver && !mayStop) return undefined;
 
-  const findings = { inquiries, tally, doubt, mark: findMark(tally, now) };
+  const findings = { inquiries, tally, doubt, marks: findMarks(tally, now) };
   return reason === undefined
     ? { ...findings, kind: "agreed", reading: advance(readGroup(tally.group, trust), now.tick) }
     : { ...findings, kind: "refused", reason };

@@ -50,8 +50,8 @@ export interface Memory {
   /** What that measurement agreed on. */
   readonly reading?: Reading | undefined;
   readonly outage?: Outage | undefined;
-  /** A signed time that showed the host's clock to be wrong. Only an agreement takes it away. */
-  readonly mark?: Reading | undefined;
+  /** Signed times that showed the host's clock to be wrong. Only an agreement takes them away. */
+  readonly marks: readonly Reading[];
   readonly failed: readonly { readonly name: string; readonly at: Tick; readonly seemsDead: boolean }[];
   readonly contacts: readonly Contact[];
 }
@@ -84,10 +84,15 @@ export function planMeasurement(memory: Memory, now: Tick): Plan {
   return { askLast: failed.map(({ name }) => name), dead: dead.map(({ name }) => name) };
 }
 
+/** Each server's last mark is kept, or a liar could replace an honest one with a mark that the wrong clock soon meets. */
+function addMarks({ marks }: Memory, added: readonly Reading[]): Reading[] {
+  return [...new Map([...marks, ...added].map((mark) => [mark.signers[0], mark])).values()];
+}
+
 export function afterProbing(memory: Memory, outage: Outage, probed: Probed): Memory {
   // The replies to a promising probe go on into a measurement, which may outvote them.
-  const mark = (probed.isPromising ? undefined : probed.mark) ?? memory.mark;
-  return { ...memory, outage: { ...outage, probes: outage.probes + 1 }, mark };
+  const marks = probed.isPromising ? memory.marks : addMarks(memory, probed.marks);
+  return { ...memory, outage: { ...outage, probes: outage.probes + 1 }, marks };
 }
 
 interface Occasion {
@@ -117,7 +122,8 @@ export function afterMeasuring(memory: Memory, verdict: Verdict, occasion: Occas
     failed: [...latelyFailed(memory, ended).filter(({ name }) => !news.includes(name)), ...failed],
     contacts: [...memory.contacts.filter(({ name }) => !answered.includes(name)), ...contacts],
   };
-  if (verdict.kind === "agreed") return { taken, reading: verdict.reading, mark: verdict.mark, ...ofServers };
+  if (verdict.kind === "agreed")
+    return { taken, reading: verdict.reading, marks: verdict.marks, ...ofServers };
 
   const outage = {
     probes: memory.outage?.probes ?? 0,
@@ -125,5 +131,5 @@ export function afterMeasuring(memory: Memory, verdict: Verdict, occasion: Occas
     awaitsNews: !probed?.isPromising,
     barsFallback: probed?.isPromising === false && verdict.tally.isDisputed,
   };
-  return { taken, outage, mark: verdict.mark ?? memory.mark, ...ofServers };
+  return { taken, outage, marks: addMarks(memory, verdict.marks), ...ofServers };
 }

@@ -3,7 +3,7 @@ import type { Now, Tick } from "../time/host.ts";
 import { type Duration, min, SECOND } from "../time/instant.ts";
 import type { Server } from "../trust/server-entry.ts";
 import type { Trust } from "../trust/trust.ts";
-import { findDoubt, findMark, findShortfall, type Refusal } from "./agreement.ts";
+import { findDoubt, findMarks, findShortfall, type Refusal } from "./agreement.ts";
 import { hear, inquire, inTurn, listEndpoints, needsLookup } from "./asking.ts";
 import { collectReplies, countRequests, type Inquiry } from "./inquiry.ts";
 import { type Contact, describeWay, type Outage } from "./memory.ts";
@@ -104,7 +104,7 @@ function react(before: Probe, event: Event, now: Now): [Probe, Action<Probed>[]]
 
   const tally = countVotes(replies, trust.maxRadius);
   const isPromising = isNews || !findShortfall(tally, { isInDoubt: true, hasHeardAll: isRollCall }, trust);
-  const findings = { inquiries, tally, doubt: findDoubt(tally, now), mark: findMark(tally, now) };
+  const findings = { inquiries, tally, doubt: findDoubt(tally, now), marks: findMarks(tally, now) };
   return [
     after,
     [{ kind: "finish", result: { ...findings, kind: "refused", reason: "outage", isPromising } }],

@@ -13,14 +13,18 @@ export const integer = z.transform((text: unknown, { issues }) => {
 });
 const count = z.pipe(integer, z.transform(Number));
 const names = z.array(z.string());
-const readingSchema = z.optional(
-  z.object({ at: integer, earliest: integer, estimate: integer, latest: integer, signers: names }),
-);
+const readingSchema = z.object({
+  at: integer,
+  earliest: integer,
+  estimate: integer,
+  latest: integer,
+  signers: names,
+});
 const memorySchema = z.object({
   key: z.string(),
   taken: z.object({ tick: integer, wall: integer }),
-  reading: readingSchema,
-  mark: readingSchema,
+  reading: z.optional(readingSchema),
+  marks: z.array(readingSchema),
   outage: z.optional(
     z.object({ probes: count, heard: names, awaitsNews: z.boolean(), barsFallback: z.boolean() }),
   ),

@@ -49,8 +49,8 @@ async function judge(reading: Reading, { decide }: Watcher): Promise<Assessment>
   return { reading, isCached: false, decision: await decide(reading) };
 }
 
-function doubtFromMark({ mark }: Memory, { now }: Watcher): Doubt | undefined {
-  return mark && doubtHost(mark, now());
+function doubtFromMarks({ marks }: Memory, { now }: Watcher): Doubt | undefined {
+  return marks.map((mark) => doubtHost(mark, now())).find(Boolean);
 }
 
 /** Memory and probes can only say that nothing is due. Every new version rests on a full, fresh measurement. */
@@ -68,7 +68,7 @@ async function assess(rule: Watch, memory: Memory, worker: Watcher): Promise<Ass
     });
     const after = afterMeasuring(known, verdict, { taken, ended: worker.now().tick, probed });
     worker.remember(after);
-    return judge(servers.readingFrom(verdict, doubtFromMark(after, worker)), worker);
+    return judge(servers.readingFrom(verdict, doubtFromMarks(after, worker)), worker);
   };
   const outage = outageToProbe(memory, worker.now().tick);
   if (outage === undefined) return measure(memory);
@@ -78,7 +78,7 @@ async function assess(rule: Watch, memory: Memory, worker: Watcher): Promise<Ass
   worker.remember(known);
   if (probed.isPromising) return measure(known, probed);
 
-  servers.requireFallback(probed, doubtFromMark(known, worker));
+  servers.requireFallback(probed, doubtFromMarks(known, worker));
   const byHost = await judge(readHost(worker.now()), worker);
   if (byHost.decision.kind === "idle") return { ...byHost, reading: servers.readingFrom(probed) };
   if (outage.barsFallback) servers.requireFallback(probed, CONTRADICTION);
@@ -88,7 +88,7 @@ async function assess(rule: Watch, memory: Memory, worker: Watcher): Promise<Ass
 /** Gives the assessment that stands. With `punctual`, it sleeps toward a turn that is near, and assesses again. */
 export async function watch(rule: Watch, worker: Watcher): Promise<Assessment> {
   const hasFile = rule.cache > 0n;
-  let memory = (hasFile && worker.recall()) || { taken: worker.now(), failed: [], contacts: [] };
+  let memory = (hasFile && worker.recall()) || { taken: worker.now(), marks: [], failed: [], contacts: [] };
   // What was learned before a nap holds after it, with a file or without.
   const remember = (learned: Memory): void => {
     memory = learned;

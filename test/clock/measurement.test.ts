@@ -157,28 +157,28 @@ describe("when it is to ask everyone", () => {
 
 describe("the mark on the host's clock", () => {
   const marked = (servers, hostOff) =>
-    measure(servers, { hostOff, plan: { everyone: true } }).result.mark?.signers[0];
+    measure(servers, { hostOff, plan: { everyone: true } }).result.marks.flatMap(({ signers }) => signers);
 
   it.each([
-    [-13_000, undefined],
-    [-13_001, "s1"],
-    [13_011, undefined],
-    [13_012, "s1"],
-  ])("needs over 10 s outside a reply: %i ms gives %s", (hostOff, name) => {
-    expect(marked([honest(), silent], hostOff)).toBe(name);
+    [-13_000, []],
+    [-13_001, ["s1"]],
+    [13_011, []],
+    [13_012, ["s1"]],
+  ])("needs over 10 s outside a reply: %i ms gives %j", (hostOff, names) => {
+    expect(marked([honest(), silent], hostOff)).toEqual(names);
   });
 
-  it("comes from the narrowest reply", () => {
+  it("comes from every reply that puts the clock out, of any radius", () => {
     expect(
       marked(
-        [9000, 2000, 5000].map((radius) => answering({ radius })),
+        [9000, 2000, 50_000].map((radius) => answering({ radius })),
         YEAR,
       ),
-    ).toBe("s2");
+    ).toEqual(["s1", "s2", "s3"]);
   });
 
   it("comes from no reply that was outvoted, but from one in a tie", () => {
-    expect(marked([liar, honest(), honest(), silent, silent], 0)).toBeUndefined();
-    expect(marked([honest(), liar, silent], 0)).toBe("s2");
+    expect(marked([liar, honest(), honest(), silent, silent], 0)).toEqual([]);
+    expect(marked([honest(), liar, silent], 0)).toEqual(["s2"]);
   });
 });

@@ -108,7 +108,7 @@ describe("a sample", () => {
   it("doubts and marks a host's clock that a reply puts out", () => {
     expect(send([honest()], { hostOff: YEAR })).toMatchObject({
       doubt: { kind: "skew" },
-      mark: { signers: ["s1"] },
+      marks: [{ signers: ["s1"] }],
     });
   });
 });

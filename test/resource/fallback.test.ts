@@ -1,6 +1,6 @@
 // When a check may use the host's clock, and what it remembers against it.
 import { describe, expect, it } from "vitest";
-import { honest, liar, silent, times, YEAR } from "../clock/stage.ts";
+import { answering, honest, liar, silent, times, YEAR } from "../clock/stage.ts";
 
 import { DUE, HOUR, MINUTE, timer } from "./timer.ts";
 
@@ -14,6 +14,7 @@ describe("the fallback", () => {
     return world;
   }
   const nobody = times(3, silent);
+  const nearHost = answering({ off: HOUR + MINUTE, radius: 1000 });
 
   it("says from a probe that nothing is due, and measures in full before each version", async () => {
     const { check } = await after(nobody, nobody);
@@ -39,12 +40,29 @@ describe("the fallback", () => {
     expect(await Object.assign(world, { hostOff: 0 }).check()).toBe("measure 15, idle by host");
   });
 
+  it.each([
+    ["later", [honest(), silent, silent], [silent, nearHost, silent]],
+    ["at once, and more narrowly", [honest(), nearHost, silent], nobody],
+  ])("keeps one server's mark though another sets its own %s", async (_, first, then) => {
+    const world = await after(first, then, HOUR);
+    await world.check();
+    Object.assign(world, { servers: nobody, hostOff: HOUR + MINUTE });
+    expect(await world.check(-YEAR)).toMatch(/refused: the signed reply of s1 put the host's clock/);
+  });
+
+  it("keeps only the last mark of each server", async () => {
+    const world = await after([liar, silent, silent], [honest(), silent, silent], HOUR);
+    for (let probes = 0; probes < 3; probes++) await world.check();
+    Object.assign(world, { servers: nobody, hostOff: 0 });
+    expect(await world.check()).toMatch(/idle by host$/);
+  });
+
   it("forgets the mark at the next agreement", async () => {
     const world = await after([liar, silent, silent], times(3, honest()));
-    expect([world.memory.mark.signers, await world.check(), world.memory.mark]).toEqual([
+    expect([world.memory.marks[0].signers, await world.check(), world.memory.marks]).toEqual([
       ["s1"],
       "probe 2, measure 1, idle",
-      undefined,
+      [],
     ]);
   });
 

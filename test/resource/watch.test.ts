@@ -31,7 +31,13 @@ describe("the cache", () => {
 
   it("is neither read nor written with roughtime_cache: 0s", async () => {
     const world = timer([silent], { roughtime_cache: "0s" });
-    const memory = { taken: world.now(), failed: [], contacts: [], outage: { probes: 0, heard: [] } };
+    const memory = {
+      taken: world.now(),
+      marks: [],
+      failed: [],
+      contacts: [],
+      outage: { probes: 0, heard: [] },
+    };
     expect(await Object.assign(world, { memory }).check()).toBe("measure 5, refused");
     expect(world.memory).toBe(memory);
   });
