@@ -65,12 +65,15 @@ export function readGroup(group: readonly Vote[], rules: Rules): Reading {
   };
 }
 
-/** The replies that show the host's clock to be wrong, and were not outvoted. */
-export function findMarks(tally: Tally, now: Now): Reading[] {
+/** A reply that showed the host's clock to be wrong, with the id of its server. */
+export type Mark = Reading & { readonly id: string };
+
+/** A reply that was outvoted sets no mark. */
+export function findMarks(tally: Tally, now: Now): Mark[] {
   return tally.replies
     .filter((reply) => !isOutvoted(reply, tally))
-    .map((reply) => readReply(reply))
-    .filter((reading) => doubtHost(reading, now));
+    .map((reply) => ({ ...readReply(reply), id: reply.route.server.id }))
+    .filter((mark) => doubtHost(mark, now));
 }
 
 /** What a measurement or a probe found, however it ended. */
@@ -79,7 +82,7 @@ export interface Findings {
   readonly tally: Tally;
   readonly doubt: Doubt | undefined;
   /** What marks the host's clock as wrong, for later checks. */
-  readonly marks: readonly Reading[];
+  readonly marks: readonly Mark[];
 }
 
 export type Agreement = Findings & { readonly kind: "agreed"; readonly reading: Reading };

@@ -19,9 +19,9 @@ const LAST_CALL = 44n;
 export interface Plan {
   /** Ask every server at once, and wait for each that is there. */
   readonly everyone?: boolean;
-  /** The names of servers that have lately failed. */
+  /** The ids of servers that have lately failed. */
   readonly askLast?: readonly string[];
-  /** The names of those among them that were waited for in vain. */
+  /** The ids of those among them that were waited for in vain. */
   readonly dead?: readonly string[];
   /** A probe's inquiries. Their replies count, so a server cannot answer the probe and then stay silent. */
   readonly probed?: readonly Inquiry[];
@@ -44,7 +44,7 @@ interface Measurement {
 /** At random, but for those that have lately failed. An operator's further keys add no vote, so they follow all. */
 function chooseOrder(servers: readonly Server[], askLast: readonly string[], { random }: Tools): Server[] {
   const shuffled = servers
-    .map((server) => ({ server, place: random() + Number(askLast.includes(server.name)) }))
+    .map((server) => ({ server, place: random() + Number(askLast.includes(server.id)) }))
     .sort((a, b) => a.place - b.place)
     .map(({ server }) => server);
   const keysSeen = new Map<string, number>();
@@ -118,7 +118,7 @@ function react(before: Measurement, event: Event, now: Now): [Measurement, Actio
 
   const more = Math.max(0, howManyToAsk(heard, doubt) - inquiries.length);
   for (const server of queue.slice(0, more)) {
-    const [endpoints, seemsDead] = [listEndpoints(server, tools), dead.includes(server.name)];
+    const [endpoints, seemsDead] = [listEndpoints(server, tools), dead.includes(server.id)];
     steps.push(inquire({ id: steps.length, server, endpoints, seemsDead }, now.tick, tools));
   }
   const after = { ...heard, queue: queue.slice(more), inquiries: steps.map(([inquiry]) => inquiry) };

@@ -3,7 +3,7 @@
 import type { Now, Tick } from "../time/host.ts";
 import { abs, type Duration, HOUR, SECOND } from "../time/instant.ts";
 import type { Endpoint } from "../trust/endpoint.ts";
-import type { Verdict } from "./agreement.ts";
+import type { Mark, Verdict } from "./agreement.ts";
 import type { Plan } from "./measurement.ts";
 import type { Probed } from "./probe.ts";
 import type { Route } from "./protocol.ts";
@@ -28,7 +28,7 @@ const FULL_MEASUREMENT_EVERY: Duration = HOUR;
 export interface Outage {
   /** How many probes there have been in it. */
   readonly probes: number;
-  /** The names of the servers that have answered in it. */
+  /** The ids of the servers that have answered in it. */
   readonly heard: readonly string[];
   /** Another server's first reply would start a measurement. Not twice in a row, since servers may come and go. */
   readonly awaitsNews: boolean;
@@ -38,7 +38,7 @@ export interface Outage {
 
 /** Where a server last answered. */
 export interface Contact {
-  readonly name: string;
+  readonly id: string;
   readonly host: string;
   /** From `describeWay`. */
   readonly way: string;
@@ -51,8 +51,8 @@ export interface Memory {
   readonly reading?: Reading | undefined;
   readonly outage?: Outage | undefined;
   /** Signed times that showed the host's clock to be wrong. Only an agreement takes them away. */
-  readonly marks: readonly Reading[];
-  readonly failed: readonly { readonly name: string; readonly at: Tick; readonly seemsDead: boolean }[];
+  readonly marks: readonly Mark[];
+  readonly failed: readonly { readonly id: string; readonly at: Tick; readonly seemsDead: boolean }[];
   readonly contacts: readonly Contact[];
 }
 
@@ -81,12 +81,12 @@ function latelyFailed({ failed }: Memory, now: Tick): Memory["failed"] {
 export function planMeasurement(memory: Memory, now: Tick): Plan {
   const failed = latelyFailed(memory, now);
   const dead = failed.filter(({ seemsDead }) => seemsDead);
-  return { askLast: failed.map(({ name }) => name), dead: dead.map(({ name }) => name) };
+  return { askLast: failed.map(({ id }) => id), dead: dead.map(({ id }) => id) };
 }
 
 /** Each server's last mark is kept, or a liar could replace an honest one with a mark that the wrong clock soon meets. */
-function addMarks({ marks }: Memory, added: readonly Reading[]): Reading[] {
-  return [...new Map([...marks, ...added].map((mark) => [mark.signers[0], mark])).values()];
+function addMarks({ marks }: Memory, added: readonly Mark[]): Mark[] {
+  return [...new Map([...marks, ...added].map((mark) => [mark.id, mark])).values()];
 }
 
 export function afterProbing(memory: Memory, outage: Outage, probed: Probed): Memory {
@@ -105,22 +105,22 @@ interface Occasion {
 export function afterMeasuring(memory: Memory, verdict: Verdict, occasion: Occasion): Memory {
   const { taken, ended, probed } = occasion;
   const contacts = verdict.tally.replies.map(({ route: { server, endpoint, host, shape } }) => ({
-    name: server.name,
+    id: server.id,
     host,
     way: describeWay(endpoint, shape),
   }));
   const failed = verdict.inquiries
     .filter(({ reply, since, attempts }) => !reply && (ended - since >= FAIR_CHANCE || attempts[0]?.fault))
     .map(({ server, since }) => ({
-      name: server.name,
+      id: server.id,
       at: taken.tick,
       seemsDead: ended - since >= LONG_WAIT,
     }));
-  const answered = contacts.map(({ name }) => name);
-  const news = [...answered, ...failed.map(({ name }) => name)];
+  const answered = contacts.map(({ id }) => id);
+  const news = [...answered, ...failed.map(({ id }) => id)];
   const ofServers = {
-    failed: [...latelyFailed(memory, ended).filter(({ name }) => !news.includes(name)), ...failed],
-    contacts: [...memory.contacts.filter(({ name }) => !answered.includes(name)), ...contacts],
+    failed: [...latelyFailed(memory, ended).filter(({ id }) => !news.includes(id)), ...failed],
+    contacts: [...memory.contacts.filter(({ id }) => !answered.includes(id)), ...contacts],
   };
   if (verdict.kind === "agreed")
     return { taken, reading: verdict.reading, marks: verdict.marks, ...ofServers };

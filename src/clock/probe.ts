@@ -67,7 +67,7 @@ function takeSample(servers: readonly Server[], number: number, tools: Tools): T
 /** Where and how the server last answered. If it never has, by a transport that has worked for another. */
 function callOn(server: Server, contacts: readonly Contact[], tools: Tools): Target {
   const endpoints = listEndpoints(server, tools);
-  const contact = contacts.find(({ name }) => name === server.name);
+  const contact = contacts.find(({ id }) => id === server.id);
   for (const endpoint of endpoints) {
     const shape = endpoint.shapes.find((each) => describeWay(endpoint, each) === contact?.way);
     if (contact && shape)
@@ -95,7 +95,7 @@ function react(before: Probe, event: Event, now: Now): [Probe, Action<Probed>[]]
   };
 
   const replies = collectReplies(inquiries);
-  const isNews = outage.awaitsNews && replies.some(({ route }) => !outage.heard.includes(route.server.name));
+  const isNews = outage.awaitsNews && replies.some(({ route }) => !outage.heard.includes(route.server.id));
   const isLate = !isFirst && event.kind === "woke" && now.tick >= after.deadline;
   if (!isNews && !isLate && replies.length < inquiries.length) {
     const at = min(after.deadline, ...inquiries.flatMap(({ dueAt }) => dueAt));
@@ -115,7 +115,7 @@ export function probe(trust: Trust, outage: Outage, contacts: readonly Contact[]
   const { servers, timeout } = trust;
   const isRollCall = (outage.probes + 1) % ROLL_CALL_EVERY === 0;
   const samples = outage.probes - Math.floor(outage.probes / ROLL_CALL_EVERY);
-  const silent = servers.filter(({ name }) => !outage.heard.includes(name));
+  const silent = servers.filter(({ id }) => !outage.heard.includes(id));
   return (tools, { tick }) => {
     const targets = isRollCall
       ? servers.map((server) => callOn(server, contacts, tools))

@@ -12,24 +12,25 @@ export const integer = z.transform((text: unknown, { issues }) => {
   return z.NEVER;
 });
 const count = z.pipe(integer, z.transform(Number));
-const names = z.array(z.string());
-const readingSchema = z.object({
+const id = z.string();
+const strings = z.array(z.string());
+const readingFields = {
   at: integer,
   earliest: integer,
   estimate: integer,
   latest: integer,
-  signers: names,
-});
+  signers: strings,
+};
 const memorySchema = z.object({
   key: z.string(),
   taken: z.object({ tick: integer, wall: integer }),
-  reading: z.optional(readingSchema),
-  marks: z.array(readingSchema),
+  reading: z.optional(z.object(readingFields)),
+  marks: z.array(z.object({ ...readingFields, id })),
   outage: z.optional(
-    z.object({ probes: count, heard: names, awaitsNews: z.boolean(), barsFallback: z.boolean() }),
+    z.object({ probes: count, heard: strings, awaitsNews: z.boolean(), barsFallback: z.boolean() }),
   ),
-  failed: z.array(z.object({ name: z.string(), at: integer, seemsDead: z.boolean() })),
-  contacts: z.array(z.object({ name: z.string(), host: z.string(), way: z.string() })),
+  failed: z.array(z.object({ id, at: integer, seemsDead: z.boolean() })),
+  contacts: z.array(z.object({ id, host: z.string(), way: z.string() })),
 });
 
 /** A memory holds only for this boot, these servers and these settings. */

@@ -14,6 +14,8 @@ import { type Endpoint, endpointsAt, PROTOCOL_FIX, parseTransport } from "./endp
 import { type ListedVersion, parseListedVersion, shapesFor } from "./shapes.ts";
 
 export interface Server {
+  /** Its key in base64. Two servers may share a name, but never this. */
+  readonly id: string;
   readonly name: string;
   readonly publicKey: Uint8Array;
   /** Whose vote it casts: the entry's `operator` in lower case and in quotes, or else its own key. */
@@ -93,8 +95,8 @@ function effectiveVersion(listed: ListedVersion | undefined, key: Uint8Array): L
   return builtIn.servers.find((server) => server.publicKey === toBase64(key))?.version ?? listed;
 }
 
-export function hasOwnVote({ operator, publicKey }: Server): boolean {
-  return operator === toBase64(publicKey);
+export function hasOwnVote({ operator, id }: Server): boolean {
+  return operator === id;
 }
 
 /** `path` names the entry in messages. */
@@ -117,10 +119,12 @@ export function parseServerEntry(value: unknown, path: string): Server | Skipped
     throw new Failure(`${path} has no address. ${entry.addresses ? ADDRESSES_FIX : ENTRY_FIX}`);
 
   const shapes = shapesFor(effectiveVersion(entry.version ?? undefined, key));
+  const id = toBase64(key);
   return {
-    name: name || (first ? formatAddress(first.address) : toBase64(key)),
+    id,
+    name: name || (first ? formatAddress(first.address) : id),
     publicKey: key,
-    operator: operator ?? toBase64(key),
+    operator: operator ?? id,
     retired,
     endpoints: endpointsAt(addresses, shapes, path),
     isVersionLimited: JSON.stringify(shapes) !== JSON.stringify(shapesFor(effectiveVersion(undefined, key))),

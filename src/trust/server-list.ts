@@ -3,7 +3,6 @@ import { type Document, parseJson } from "../input/document.ts";
 import { Failure } from "../input/failure.ts";
 import { complaint, isMapping } from "../input/schema.ts";
 import { listed, nearest, quote } from "../input/words.ts";
-import { toBase64 } from "../roughtime/bytes.ts";
 import { min } from "../time/instant.ts";
 import { isLoopback } from "./address.ts";
 import { hasOwnVote, parseServerEntry, type Server, type SkippedEntry } from "./server-entry.ts";
@@ -23,9 +22,9 @@ const EXAMPLE = '[{"address": "host:5319", "public_key": "base64 or hex"}]';
 const CLOUDFLARE = "roughtime.cloudflare.com";
 const RETIRED_CLOUDFLARE_KEY = "gD63hSj3ScS+wuOeGrubXlq35N1c5Lby/S+T7MNTjxo=";
 
-function cloudflareWarnings({ name, publicKey, endpoints, retired }: Server): string[] {
+function cloudflareWarnings({ id, name, endpoints, retired }: Server): string[] {
   const retiredPort = endpoints.some(({ host, port }) => host === CLOUDFLARE && port === 2002);
-  if (retired !== undefined || (!retiredPort && toBase64(publicKey) !== RETIRED_CLOUDFLARE_KEY)) return [];
+  if (retired !== undefined || (!retiredPort && id !== RETIRED_CLOUDFLARE_KEY)) return [];
   const current = builtIn.servers.find((server) => server.name === CLOUDFLARE);
   return [
     `${name}: Cloudflare has retired port 2002 and the key gD63…. Use ${current?.addresses[0]?.address} with the key ${current?.publicKey}`,
@@ -98,13 +97,12 @@ export function parseServerList(document: Document): ServerList {
       );
       continue;
     }
-    const key = toBase64(entry.publicKey);
-    const twin = byKey.get(key);
+    const twin = byKey.get(entry.id);
     if (twin !== undefined && twin.name !== entry.name) {
       warnings.push(`${entry.name} has the key of ${twin.name}, so they count as one server.`);
     }
     const server = twin ? joined(twin, entry, `${path}[${index}]`) : entry;
-    byKey.set(key, { ...server, endpoints: server.endpoints.slice(0, MAX_ENDPOINTS) });
+    byKey.set(entry.id, { ...server, endpoints: server.endpoints.slice(0, MAX_ENDPOINTS) });
     warnings.push(...cloudflareWarnings(entry), ...typoWarnings(entry.name, typed));
   }
   const servers = [...byKey.values()];

@@ -3,7 +3,7 @@ import { describe, expect, it } from "vitest";
 import { countRequests, faultAt, isAbsent, NAME_NOT_FOUND, NO_RESOLVER } from "../../src/clock/inquiry.ts";
 import { measurement } from "../../src/clock/measurement.ts";
 import { SECOND } from "../../src/time/instant.ts";
-import { answering, closed, honest, silent, stage } from "./stage.ts";
+import { answering, closed, honest, id, silent, stage } from "./stage.ts";
 
 function ask(server, { seconds = 3, others = [], plan = {}, ...options } = {}) {
   const world = stage([server, ...others], { timeout: BigInt(seconds) * SECOND, quorum: 1, ...options });
@@ -61,7 +61,7 @@ describe("retries", () => {
         ...at("udp 192.0.2.4", "udp 192.0.2.5", "udp 192.0.2.6", "udp 192.0.2.7").addresses,
       ],
     };
-    expect([count(seven, []), count(three, ["s1"]), count(silent, ["s1"])]).toEqual([11, 4, 3]);
+    expect([count(seven, []), count(three, [id(1)]), count(silent, [id(1)])]).toEqual([11, 4, 3]);
   });
 
   it("go to the other addresses at once when the first is closed, but not after an invalid packet", () => {

@@ -2,7 +2,19 @@
 import { describe, expect, it } from "vitest";
 import { measurement } from "../../src/clock/measurement.ts";
 import { SECOND } from "../../src/time/instant.ts";
-import { answering, closed, errors, honest, liar, requests, silent, stage, times, YEAR } from "./stage.ts";
+import {
+  answering,
+  closed,
+  errors,
+  honest,
+  id,
+  liar,
+  requests,
+  silent,
+  stage,
+  times,
+  YEAR,
+} from "./stage.ts";
 
 function measure(servers, { plan = undefined, hostOff = 0, stall = undefined, ...options } = {}) {
   const world = Object.assign(stage(servers, options), { hostOff, stall });
@@ -46,7 +58,7 @@ describe("whom it asks", () => {
 
   it("asks in random order, and last those that have lately failed", () => {
     const draws = [0.1, 0.9, 0.5, 0.3];
-    const run = measure(times(4, silent), { random: () => draws.shift() ?? 0, plan: { askLast: ["s1"] } });
+    const run = measure(times(4, silent), { random: () => draws.shift() ?? 0, plan: { askLast: [id(1)] } });
     expect(run.sent.slice(0, 4).map(({ name }) => name)).toEqual(["s4", "s3", "s2", "s1"]);
   });
 
@@ -65,7 +77,7 @@ describe("whom it asks", () => {
   });
 
   it("names the signers in the order of the list", () => {
-    expect(measure([slow(30), slow(20), slow(10)], { quorum: 3, plan: { askLast: ["s1"] } }).outcome).toBe(
+    expect(measure([slow(30), slow(20), slow(10)], { quorum: 3, plan: { askLast: [id(1)] } }).outcome).toBe(
       "s1 s2 s3 at 30",
     );
   });

@@ -2,7 +2,7 @@
 import { describe, expect, it } from "vitest";
 import { NO_RESOLVER } from "../../src/clock/inquiry.ts";
 import { probe } from "../../src/clock/probe.ts";
-import { answering, closed, honest, liar, silent, stage, times, YEAR } from "./stage.ts";
+import { answering, closed, honest, id, liar, silent, stage, times, YEAR } from "./stage.ts";
 
 function send(
   servers,
@@ -15,7 +15,7 @@ function send(
   return { ...run, ...run.result, list };
 }
 const withTcp = { ...silent, protocol: undefined };
-const ALL = ["s1", "s2", "s3", "s4", "s5", "s6", "s7"];
+const ALL = [1, 2, 3, 4, 5, 6, 7].map(id);
 
 describe("a sample", () => {
   it("takes the next three servers, and on each round of them the next shape", () => {
@@ -43,7 +43,7 @@ describe("a sample", () => {
   });
 
   it("leaves out the servers that have answered in this outage, unless all have", () => {
-    expect(send(times(7, silent), { heard: ["s1", "s3"] }).list("name")).toBe("s2, s4, s5");
+    expect(send(times(7, silent), { heard: [id(1), id(3)] }).list("name")).toBe("s2, s4, s5");
     expect(send(times(7, silent), { heard: ALL }).list("name")).toBe("s1, s2, s3");
   });
 
@@ -118,7 +118,7 @@ describe("every third probe is a roll call", () => {
 
   it("which asks every server once, and waits out the timeout", () => {
     const { list, took } = rollCall(times(7, withTcp));
-    expect([list("name"), took]).toEqual([ALL.join(", "), 10_000]);
+    expect([list("name"), took]).toEqual(["s1, s2, s3, s4, s5, s6, s7", 10_000]);
   });
 
   it("which asks a server with no route no further than its first endpoint", () => {
@@ -129,9 +129,9 @@ describe("every third probe is a roll call", () => {
 
   it("which asks each where it last answered, or else by a transport that has worked", () => {
     const contacts = [
-      { name: "s2", host: "192.0.2.9", way: "tcp,5319,1024,1,2147483660" },
-      { name: "s3", host: "192.0.2.8", way: "tcp,1,1024,1" },
-      { name: "s5", host: "192.0.2.7", way: "proxy,1,1024,1" },
+      { id: id(2), host: "192.0.2.9", way: "tcp,5319,1024,1,2147483660" },
+      { id: id(3), host: "192.0.2.8", way: "tcp,1,1024,1" },
+      { id: id(5), host: "192.0.2.7", way: "proxy,1,1024,1" },
     ];
     expect(rollCall([withTcp, withTcp, withTcp, silent], { contacts }).list("protocol", "host", "size")).toBe(
       "tcp 192.0.2.1 1036, tcp 192.0.2.9 1024, tcp 192.0.2.3 1036, udp 192.0.2.4 1036",

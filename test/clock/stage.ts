@@ -18,6 +18,8 @@ export const silent = answering(() => undefined);
 export const closed = answering({ fault: "port-closed" });
 export const YEAR = 365 * 86_400_000;
 export const liar = answering({ off: YEAR });
+/** The key of the server of that number, by which memory knows it. */
+export const id = (number) => Buffer.alloc(32, number).toString("base64");
 export const times = (count, server) => Array(count).fill(server);
 
 /**
@@ -27,7 +29,7 @@ export const times = (count, server) => Array(count).fill(server);
 export function stage(servers, { dns = () => [], hasProxy = false, random = () => 0, ...options } = {}) {
   const entries = servers.map(({ answer: _, ...keys }, index) => ({
     name: `s${index + 1}`,
-    public_key: Buffer.alloc(32, index + 1).toString("base64"),
+    public_key: id(index + 1),
     address: `192.0.2.${index + 1}`,
     protocol: "udp",
     version: 1,
@@ -75,7 +77,7 @@ export function stage(servers, { dns = () => [], hasProxy = false, random = () =
       };
       sent.push(request);
       log.push(`${request.at} ${name}`);
-      const { answer } = world.servers[Number(name.slice(1)) - 1];
+      const { answer } = world.servers[server.publicKey[0] - 1];
       for (const { after = 10, off = 0, radius = 3000, fault, invalid } of [answer(request) ?? []].flat()) {
         const [now, arrived] = [world.tick, world.tick + fromMillis(after)];
         const time = {

@@ -42,6 +42,7 @@ describe("the fallback", () => {
 
   it.each([
     ["later", [honest(), silent, silent], [silent, nearHost, silent]],
+    ["under the same name", [honest(), { ...silent, name: "s1" }, silent], [silent, nearHost, silent]],
     ["at once, and more narrowly", [honest(), nearHost, silent], nobody],
   ])("keeps one server's mark though another sets its own %s", async (_, first, then) => {
     const world = await after(first, then, HOUR);

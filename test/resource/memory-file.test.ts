@@ -18,10 +18,10 @@ const settings = withDefaults({ list: inlineList("list", "[1]") });
 const memory = {
   taken: { tick: 5n, wall: 6n },
   reading: { at: 7n, earliest: 1n, estimate: 2n, latest: 3n, signers: ["a"] },
-  marks: [{ at: 4n, earliest: 5n, estimate: 6n, latest: 7n, signers: ["c"] }],
+  marks: [{ at: 4n, earliest: 5n, estimate: 6n, latest: 7n, signers: ["c"], id: "c" }],
   outage: { probes: 4, heard: ["a"], awaitsNews: false, barsFallback: true },
-  contacts: [{ name: "a", host: "192.0.2.1", way: "udp,5319,1024" }],
-  failed: [{ name: "b", at: 7n, seemsDead: true }],
+  contacts: [{ id: "a", host: "192.0.2.1", way: "udp,5319,1024" }],
+  failed: [{ id: "b", at: 7n, seemsDead: true }],
 };
 let path: string;
 

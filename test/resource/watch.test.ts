@@ -2,7 +2,7 @@
 import { describe, expect, it } from "vitest";
 import { waitUntilVouched } from "../../src/resource/watch.ts";
 import { fromMillis, SECOND } from "../../src/time/instant.ts";
-import { answering, closed, honest, silent, times } from "../clock/stage.ts";
+import { answering, closed, honest, id, silent, times } from "../clock/stage.ts";
 
 import { DUE, HOUR, MINUTE, timer } from "./timer.ts";
 
@@ -44,7 +44,8 @@ describe("the cache", () => {
 });
 
 describe("a server is asked last", () => {
-  const failed = ({ memory }) => memory.failed.map(({ name }) => name);
+  const failed = ({ memory, trust }) =>
+    memory.failed.map(({ id }) => trust.servers.find((server) => server.id === id).name);
 
   it.each([
     ["if it was turned away at once", [closed, ...times(3, honest())], ["s1"]],
@@ -141,7 +142,7 @@ describe("in an outage", () => {
       "probe 3, refused",
       "probe 7, measure 0, idle",
     ]);
-    expect(world.memory.contacts.map(({ name }) => name)).toEqual(["s1", "s2", "s3"]);
+    expect(world.memory.contacts.map((contact) => contact.id)).toEqual([1, 2, 3].map(id));
   });
 });
 
@@ -157,7 +158,7 @@ it("news starts a measurement once in an outage, and again only after the hourly
     "measure 31, refused",
     "probe 7, measure 20, refused",
   ]);
-  expect(world.memory.contacts.map(({ name }) => name)).toEqual(["s1", "s6", "s2"]);
+  expect(world.memory.contacts.map((contact) => contact.id)).toEqual([1, 6, 2].map(id));
 });
 
 describe("with punctual", () => {
