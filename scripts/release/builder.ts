@@ -18,7 +18,7 @@ export interface Build {
 export interface Builder {
   readonly name: string;
   readonly program: string;
-  /** The arguments of a call that succeeds only if BuildKit answers. */
+  /** The arguments of a call that has a fault unless BuildKit answers. */
   readonly ping: readonly string[];
   readonly spell: (build: Build) => string[];
 }
@@ -54,9 +54,14 @@ const BUILDCTL: Builder = {
 
 /** Runs a builder quietly. Gives the end of what it said if it failed. */
 function findFault({ program }: Builder, args: readonly string[]): string | undefined {
-  const { error, status, stderr } = spawnSync(program, args, { encoding: "utf8", maxBuffer: 2 ** 26 });
+  const { error, status, stdout, stderr } = spawnSync(program, args, {
+    encoding: "utf8",
+    maxBuffer: 2 ** 26,
+  });
   if (error) return errorCode(error) === "ENOENT" ? `${program} is not on the PATH` : error.message;
-  return status === 0 ? undefined : stderr.trim().split("\n").slice(-20).join("\n");
+  if (status !== 0) return stderr.trim().split("\n").slice(-20).join("\n");
+  // With Docker's engine stopped, `buildx inspect` succeeds, and has the fault as a line of its report.
+  return /^Error: +(.*)/m.exec(stdout)?.[1];
 }
 
 /** Whoever sets BUILDKIT_HOST means that daemon, and no other. */

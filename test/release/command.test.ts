@@ -27,16 +27,21 @@ const IMAGE_FILES = {
   "opt/resource/lib/bundled.cdx.json": readFileSync(join(ROOT, "assets/lib/bundled.cdx.json")),
 };
 
-/** Fails with the words in FAULT if its arguments match the pattern in FAIL_ON. */
+/** Fails with the words in FAULT if its arguments match the pattern in FAIL_ON. `buildx inspect` prints REPORT. */
 const BUILDER = `#!/bin/sh
 echo "\${0##*/} $*" >> calls
 case "$*" in $FAIL_ON) echo "$FAULT" >&2; exit 1 ;; esac
 for argument; do
   case $argument in
+    inspect) echo "$REPORT" ;;
     --output=type=tar,dest=*) tar -cf "\${argument##*=}" -C image etc opt usr var ;;
     --metadata-file=*) echo '{"containerimage.digest": "${DIGEST}"}' > "\${argument#*=}" ;;
   esac
 done`;
+
+const NO_ENGINE = {
+  REPORT: "Name:   default\nDriver: \nError:  failed to connect to the docker API\n\nNodes:",
+};
 
 async function release({
   args = [],
@@ -91,6 +96,7 @@ it.each([
   ["buildctl", ["buildctl"], {}],
   ["docker", ["docker", "buildctl"], {}],
   ["buildctl", ["docker", "buildctl"], { FAIL_ON: "buildx *" }],
+  ["buildctl", ["docker", "buildctl"], NO_ENGINE],
   ["buildctl", ["docker", "buildctl"], { BUILDKIT_HOST: "unix://given" }],
 ])("%s tests each platform and then pushes both, given %j and %j", async (used, builders, env) => {
   const { builds, pushes, stdout, host } = await release({ builders, env });
@@ -173,6 +179,11 @@ describe("the long part does not start", () => {
       "with no builder",
       { builders: [] },
       /docker is not on the PATH\n.*buildctl is not on the PATH\nStart Docker/,
+    ],
+    [
+      "with Docker's engine stopped",
+      { builders: ["docker"], env: NO_ENGINE },
+      /no builder answers.\n +docker buildx: failed to connect to the docker API\n.*\nStart Docker/,
     ],
     [
       "with no daemon",
