@@ -31,10 +31,15 @@ function parseFlags(args: string[]) {
     throw new Failure(
       `npm kept --${kept} for itself. Put -- before it: npm run release -- REGISTRY/NAME --${kept} ...`,
     );
+  if (process.env.npm_config_dry_run === "true")
+    throw new Failure(
+      "a release has no dry run, so nothing was done. To try one, leave out --dry-run and push to a name that you can delete.",
+    );
   try {
     return parseArgs({ args, options: FLAGS, allowPositionals: true });
   } catch (error) {
-    throw new Failure(`${reasonOf(error)}\n${USAGE}`);
+    // Node goes on to explain how to pass the unknown flag as a name, which is never what was meant.
+    throw new Failure(`${reasonOf(error).replace(/ To specify a positional.*/, "")}\n${USAGE}`);
   }
 }
 

@@ -240,7 +240,8 @@ describe("the long part does not start", () => {
       /--platform has "arm64". Write linux/,
     ],
     ["for a flag that npm kept", { env: { npm_config_platform: "linux/amd64" } }, /npm kept --platform/],
-    ["for an unknown flag", { args: ["--force"] }, /Unknown option '--force'.*\nUsage/],
+    ["for an unknown flag", { args: ["--force"] }, /Unknown option '--force'\.\nUsage/],
+    ["for npm's own flag --dry-run", { env: { npm_config_dry_run: "true" } }, /a release has no dry run/],
     [
       "for a name with no registry",
       { target: "team/time", builders: [] },
