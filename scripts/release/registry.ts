@@ -1,6 +1,6 @@
 // The two questions that a release asks its registry: may we push, and is the version there already?
 // The builder does the pushing, but neither builder can ask without pushing something.
-import { Failure, reasonOf } from "../../src/input/failure.ts";
+import { errorCode, Failure, reasonOf } from "../../src/input/failure.ts";
 import { CONFIG_FILE, findLogin } from "./login.ts";
 
 const TIMEOUT_MS = 30_000;
@@ -11,6 +11,11 @@ const MANIFEST_TYPES = [
   "application/vnd.docker.distribution.manifest.v2+json",
 ];
 
+/** Without a dot or a port, the builders would take the first part for an account on Docker Hub. */
+const HOST = /^(localhost|[\w-]+(\.[\w-]+)+|[\w.-]+:\d+)$/;
+/** One part of a name between slashes, as the OCI distribution specification has it. */
+const NAME_PART = /^[a-z0-9]+((\.|__?|-+)[a-z0-9]+)*$/;
+
 export interface Repository {
   readonly host: string;
   readonly name: string;
@@ -18,14 +23,17 @@ export interface Repository {
 }
 
 export function parseRepository(text: string, isPlainHttp: boolean): Repository {
-  // Without a dot or a port, the builders would take the first part for an account on Docker Hub.
-  const [, host, name] =
-    /^(localhost|[\w-]+(?:\.[\w-]+)+|[\w.-]+:\d+)\/([a-z0-9][a-z0-9._/-]*(?<![._/-]))$/.exec(text) ?? [];
-  if (host === undefined || name === undefined)
+  const [host = "", ...parts] = text.split("/");
+  const isHost = HOST.test(host) && URL.canParse(`https://${host}`);
+  if (!isHost || parts.length === 0 || !parts.every((part) => NAME_PART.test(part)))
     throw new Failure(
       `"${text}" is not REGISTRY/NAME. Write the registry's host and a name in lower case, with no scheme and no tag, as in docker.io/team/roughtime-resource.`,
     );
-  return { host, name, isPlainHttp: isPlainHttp || /^(localhost|127(\.\d+){3})(:|$)/.test(host) };
+  return {
+    host,
+    name: parts.join("/"),
+    isPlainHttp: isPlainHttp || /^(localhost|127(\.\d+){3})(:|$)/.test(host),
+  };
 }
 
 function locate({ host, name, isPlainHttp }: Repository, path: string): URL {
@@ -37,11 +45,15 @@ async function send(url: URL, init: RequestInit): Promise<Response> {
   try {
     return await fetch(url, { ...init, signal: AbortSignal.timeout(TIMEOUT_MS) });
   } catch (error) {
-    const reason = reasonOf((error instanceof Error && error.cause) || error).trim();
-    throw new Failure(
-      `cannot reach ${url.origin}: ${reason}.
-Check the name. A private certificate authority goes in NODE_EXTRA_CA_CERTS, and a registry with no TLS needs --plain-http.`,
-    );
+    const cause = (error instanceof Error && error.cause) || error;
+    // For a name with several addresses, the error has a code and no message.
+    const reason = reasonOf(cause).trim() || errorCode(cause);
+    const advice = ["Check the host and the port, and that the registry is running."];
+    if (url.protocol === "https:")
+      advice.push(
+        "A private certificate authority goes in NODE_EXTRA_CA_CERTS, and a registry with no TLS needs --plain-http.",
+      );
+    throw new Failure(`cannot reach ${url.origin}: ${reason}.\n${advice.join(" ")}`);
   }
 }
 

@@ -222,7 +222,11 @@ describe("the long part does not start", () => {
       /docker-credential-gone, which cannot be run/,
     ],
     ["with no repository", { registry: { upload: 404 } }, /status 404.*created first/],
-    ["with no registry", { before: ({ close }) => close() }, /cannot reach http:\/\/127.*ECONNREFUSED/],
+    [
+      "with no registry",
+      { before: ({ close }) => close() },
+      /cannot reach http:\/\/127.*ECONNREFUSED.*\n.*that the registry is running.\n$/,
+    ],
     [
       "if the version exists",
       { registry: { manifest: [200] } },
@@ -246,6 +250,16 @@ describe("the long part does not start", () => {
       "for a name with no registry",
       { target: "team/time", builders: [] },
       /"team\/time" is not REGISTRY\/NAME/,
+    ],
+    [
+      "for a name with an empty part",
+      { target: "localhost:1/ci//time", builders: [] },
+      /is not REGISTRY\/NAME/,
+    ],
+    [
+      "for a name with no such port",
+      { target: "localhost:99999/time", builders: [] },
+      /is not REGISTRY\/NAME/,
     ],
     ["for a name with a tag", { target: "localhost:1/time:1", builders: [] }, /is not REGISTRY\/NAME/],
   ])("%s", async (_, scenario, message) => {
