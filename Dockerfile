@@ -1,8 +1,8 @@
 # Both bases are published for amd64 and arm64, and must be the same Debian release.
 ARG NODE_IMAGE=node:26-trixie-slim
 ARG BASE_IMAGE=debian:trixie-slim
-# BuildKit sets this by itself.
-ARG BUILDPLATFORM
+# Declared for builders that do not set it. With no default, the line would empty it in older releases of BuildKit.
+ARG BUILDPLATFORM=${BUILDPLATFORM}
 
 # The bundles are the same for every platform, so they are made once, with no emulator.
 FROM --platform=${BUILDPLATFORM} ${NODE_IMAGE} AS build

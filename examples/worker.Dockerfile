@@ -1,7 +1,8 @@
 # A Concourse image whose workers have this resource as the type `time`. docs/install.md says how to build and use it.
 ARG CONCOURSE_IMAGE
 ARG RESOURCE_IMAGE
-ARG BUILDPLATFORM
+# Declared for builders that do not set it. With no default, the line would empty it in older releases of BuildKit.
+ARG BUILDPLATFORM=${BUILDPLATFORM}
 
 FROM ${RESOURCE_IMAGE} AS resource
 
