@@ -10,6 +10,7 @@ export interface Build {
   readonly buildArgs: readonly string[];
   readonly labels?: readonly string[];
   readonly hasProvenance?: boolean;
+  readonly skipsCache?: boolean;
   /** As BuildKit spells it: `type=tar,dest=FILE`. */
   readonly output?: string;
   readonly metadataFile?: string;
@@ -27,12 +28,13 @@ const BUILDX: Builder = {
   name: "docker buildx",
   program: "docker",
   ping: ["buildx", "inspect", "--bootstrap"],
-  spell: ({ stage, platforms, buildArgs, labels = [], hasProvenance, output, metadataFile }) => [
+  spell: ({ stage, platforms, buildArgs, labels = [], hasProvenance, skipsCache, output, metadataFile }) => [
     ...["buildx", "build", ".", "--pull", `--target=${stage}`, `--platform=${platforms}`],
     ...buildArgs.map((argument) => `--build-arg=${argument}`),
     ...labels.map((label) => `--label=${label}`),
     `--provenance=${hasProvenance ? "mode=max" : "false"}`,
     `--output=${output ?? "type=cacheonly"}`,
+    ...(skipsCache ? ["--no-cache"] : []),
     ...(metadataFile ? [`--metadata-file=${metadataFile}`] : []),
   ],
 };
@@ -41,13 +43,14 @@ const BUILDCTL: Builder = {
   name: "buildctl",
   program: "buildctl",
   ping: ["debug", "workers"],
-  spell: ({ stage, platforms, buildArgs, labels = [], hasProvenance, output, metadataFile }) => [
+  spell: ({ stage, platforms, buildArgs, labels = [], hasProvenance, skipsCache, output, metadataFile }) => [
     ...["build", "--frontend=dockerfile.v0", "--local=context=.", "--local=dockerfile=."],
     ...["--opt=image-resolve-mode=pull", `--opt=target=${stage}`, `--opt=platform=${platforms}`],
     ...buildArgs.map((argument) => `--opt=build-arg:${argument}`),
     ...labels.map((label) => `--opt=label:${label}`),
     ...(hasProvenance ? ["--opt=attest:provenance=mode=max"] : []),
     ...(output ? [`--output=${output}`] : []),
+    ...(skipsCache ? ["--no-cache"] : []),
     ...(metadataFile ? [`--metadata-file=${metadataFile}`] : []),
   ],
 };
@@ -79,7 +82,8 @@ Start Docker, with its buildx plugin. Or start buildkitd, put buildctl on the PA
 
 /** Tries a tiny build, since a builder's own list of platforms leaves out the emulators that come with it. */
 export function requirePlatform(builder: Builder, platform: string, buildArgs: readonly string[]): void {
-  const trial = { stage: "runtime", platforms: [platform], buildArgs, hasProvenance: true };
+  // The cache would vouch for an emulator that has since gone, as one that a container registered does at a reboot.
+  const trial = { stage: "runtime", platforms: [platform], buildArgs, hasProvenance: true, skipsCache: true };
   const fault = findFault(builder, builder.spell(trial));
   if (fault === undefined) return;
   if (/exec format error/i.test(fault))

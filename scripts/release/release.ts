@@ -70,7 +70,8 @@ async function push(
       metadataFile,
     })
   )
-    throw new Failure(`the push of ${image} failed, as the log above shows. Run the same command again.`);
+    throw new Failure(`the push of ${image} failed, as the log above shows. Run the same command again.
+If it fails again, see that the builder can reach ${repository.host}: one in a container has its own loopback and certificate authorities.`);
   const { "containerimage.digest": digest } = JSON.parse(readFileSync(metadataFile, "utf8"));
   rmSync(metadataFile);
   return digest;

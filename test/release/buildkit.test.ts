@@ -81,18 +81,6 @@ async function expectIndex(name, { code, stdout, stderr }, arches) {
   return Promise.all(images.map(({ digest }) => pullJson(`${name}/manifests/${digest}`)));
 }
 
-// First, since the builder's cache would answer for a later trial.
-it("a missing emulator is named before the long part", async ({ onTestFinished }) => {
-  // The entry that scripts/image/emulate.sh made, in the suite's own user namespace.
-  const emulator = "/proc/sys/fs/binfmt_misc/arm64";
-  writeFileSync(emulator, "0");
-  onTestFinished(() => writeFileSync(emulator, "1"));
-  const { code, stderr } = await release("alone");
-  expect(stderr).toContain("cannot run programs for linux/arm64, because its machine has no emulator");
-  expect(stderr).not.toContain("==> Building");
-  expect(code).toBe(1);
-});
-
 describe("with BuildKit alone", () => {
   let outcome: Awaited<ReturnType<typeof release>>;
   let images: { layers: { digest: string }[] }[];
@@ -157,6 +145,19 @@ describe("with BuildKit alone", () => {
     });
     await expectIndex("alone", outcome, ARCHES);
   });
+});
+
+it("a missing emulator is named before the long part, though an earlier trial is in the cache", async ({
+  onTestFinished,
+}) => {
+  // The entry that scripts/image/emulate.sh made, in the suite's own user namespace.
+  const emulator = "/proc/sys/fs/binfmt_misc/arm64";
+  writeFileSync(emulator, "0");
+  onTestFinished(() => writeFileSync(emulator, "1"));
+  const { code, stderr } = await release("unemulated");
+  expect(stderr).toContain("cannot run programs for linux/arm64, because its machine has no emulator");
+  expect(stderr).not.toContain("==> Building");
+  expect(code).toBe(1);
 });
 
 it.skipIf(!hasBuildx)("docker buildx pushes the same kind of index, also for one platform", async () => {

@@ -89,7 +89,7 @@ async function release({
   const calls = readFileSync(join(cwd, "calls"), "utf8").split("\n");
   const builds = calls.filter((call) => call.includes("target=tested"));
   const pushes = calls.filter((call) => call.includes("push=true"));
-  return { ...outcome, host, requests, builds, pushes, folder: join(cwd, "release", version) };
+  return { ...outcome, host, requests, calls, builds, pushes, folder: join(cwd, "release", version) };
 }
 
 it.each([
@@ -115,6 +115,15 @@ it.each([
     },
   ]);
 });
+
+it.each(["docker", "buildctl"])(
+  "%s runs the trial builds, and no others, without its cache",
+  async (builder) => {
+    const { calls } = await release({ builders: [builder] });
+    const uncached = calls.filter((call) => call.includes("--no-cache"));
+    expect(uncached.map((call) => /target=(\w+)/.exec(call)[1])).toEqual(["runtime", "runtime"]);
+  },
+);
 
 it("--platform narrows the builds and the files, and the SBOM lists Debian, Node and the bundled packages", async () => {
   const { builds, folder, requests } = await release({ args: ["--platform", "linux/amd64"] });
@@ -302,7 +311,7 @@ it("a push that fails prints no block, and leaves no release", async () => {
   expect(outcome).toMatchObject({
     code: 1,
     stdout: "",
-    stderr: expect.stringContaining("Run the same command again"),
+    stderr: expect.stringMatching(/Run the same command again.\n.*that the builder can reach 127/),
   });
   expect(existsSync(outcome.folder)).toBe(false);
 });
