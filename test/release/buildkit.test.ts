@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join } from "node:path";
-import { beforeAll, describe, expect, it } from "vitest";
+import { beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import { parse } from "yaml";
 import manifest from "../../package.json" with { type: "json" };
 import { start, succeed } from "../../scripts/spawn.ts";
@@ -28,6 +28,32 @@ const release = (name, args = [], builder = { BUILDKIT_HOST: daemon }) =>
   }).outcome;
 const pullJson = async (path) => (await pull(registry, path)).json();
 const released = (file) => join(cwd, "release", version, file);
+
+function disableEmulator() {
+  // The entry that scripts/image/emulate.sh made, in the suite's own user namespace.
+  const emulator = "/proc/sys/fs/binfmt_misc/arm64";
+  writeFileSync(emulator, "0");
+  onTestFinished(() => writeFileSync(emulator, "1"));
+}
+
+/** Builds the arm64 worker image from a release, on an empty base, and checks the two files in it. */
+async function expectArmWorker(name, buildArgs = []) {
+  const [image, archive] = [scratchFolder(), scratchFolder()];
+  const given = ["CONCOURSE_IMAGE=scratch", `RESOURCE_IMAGE=${registry}/${name}:${version}`, ...buildArgs];
+  const args = [
+    ...["--addr", daemon, "build", "--frontend=dockerfile.v0", "--local=dockerfile=examples"],
+    ...["--local=context=examples", "--opt=filename=worker.Dockerfile", "--opt=platform=linux/arm64"],
+    ...given.map((argument) => `--opt=build-arg:${argument}`),
+    `--output=type=local,dest=${image}`,
+  ];
+  await succeed("buildctl", args, { cwd, env });
+  const installed = (file) => join(image, "usr/local/concourse/resource-types/time", file);
+  await succeed("tar", ["-xzf", installed("rootfs.tgz"), "-C", archive]);
+  expect(readFileSync(join(archive, "usr/local/bin/node")).readUInt16LE(18)).toBe(ELF_MACHINES.arm64);
+  expect(JSON.parse(readFileSync(installed("resource_metadata.json"))).version).toBe(
+    `${version}-${sha256(readFileSync(installed("rootfs.tgz"))).slice(0, 12)}`,
+  );
+}
 
 beforeAll(async () => {
   cwd = await freshRepository();
@@ -145,15 +171,21 @@ describe("with BuildKit alone", () => {
     });
     await expectIndex("alone", outcome, ARCHES);
   });
+
+  it("the worker image for the other platform needs no emulator", async () => {
+    disableEmulator();
+    await expectArmWorker("alone");
+  });
 });
 
-it("a missing emulator is named before the long part, though an earlier trial is in the cache", async ({
-  onTestFinished,
-}) => {
-  // The entry that scripts/image/emulate.sh made, in the suite's own user namespace.
-  const emulator = "/proc/sys/fs/binfmt_misc/arm64";
-  writeFileSync(emulator, "0");
-  onTestFinished(() => writeFileSync(emulator, "1"));
+it("the worker image of a release that lacks the builder's platform needs BUILDPLATFORM", async () => {
+  await expectIndex("narrow", await release("narrow", ["--platform=linux/arm64"]), ["arm64"]);
+  await expect(expectArmWorker("narrow")).rejects.toThrow("no match for platform in manifest");
+  await expectArmWorker("narrow", ["BUILDPLATFORM=linux/arm64"]);
+});
+
+it("a missing emulator is named before the long part, though an earlier trial is in the cache", async () => {
+  disableEmulator();
   const { code, stderr } = await release("unemulated");
   expect(stderr).toContain("cannot run programs for linux/arm64, because its machine has no emulator");
   expect(stderr).not.toContain("==> Building");
