@@ -1,5 +1,5 @@
 // No build passes while the true time, with its runway, is closed or too young.
-import { MINUTE } from "../../../src/time/instant.ts";
+import { MINUTE, max, SECOND } from "../../../src/time/instant.ts";
 import type { Build } from "../builds.ts";
 import { isAsking } from "../worker.ts";
 import { type Hold, protection, wasHealthy, wasPaused } from "./conditions.ts";
@@ -9,11 +9,14 @@ const NOT_EARLY = {
   min_age: "no build passes min_age while its version is truly too young",
 };
 
-export function holdBuild({ kind, waits, mayPass, began, ended, story, output }: Build, hold: Hold): void {
+export function holdBuild(build: Build, hold: Hold): void {
+  const { scenario, kind, waits, mayPass, began, ended, story, output } = build;
   const [from, until] = mayPass;
   const askings = story.filter(isAsking);
   const last = askings.at(-1);
-  const hasRoom = began.truth < until - MINUTE && (waits || began.truth > from + MINUTE);
+  // Two honest replies that only touch make a reading that is four radii wide.
+  const margin = max(MINUTE, ...scenario.servers.map(({ radius }) => 4n * radius + 5n * SECOND));
+  const hasRoom = max(from, began.truth) < until - margin && (waits || began.truth > from + margin);
   if (hasRoom && askings.every(wasHealthy) && !wasPaused(began, ended))
     hold("a build that may pass does", output === true);
   if (!output) return;

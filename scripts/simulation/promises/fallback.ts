@@ -1,6 +1,6 @@
 // Promise 3: the fallback does not use a clock that is known to be wrong. What is known follows from the replies that
 // reached the worker and from the truth, and never from what the product made of them.
-import { abs, DAY, SECOND } from "../../../src/time/instant.ts";
+import { abs, DAY, type Duration, SECOND } from "../../../src/time/instant.ts";
 import type { Check } from "../checks.ts";
 import type { Moment } from "../machine.ts";
 import type { Delivery } from "../network.ts";
@@ -36,15 +36,27 @@ function countHeard({ deliveries }: Asking): number {
   return countOperators(deliveries.map(({ server }) => server));
 }
 
+/** No reading that holds the true time reaches further from it than this. */
+function widestReading({ scenario, began, ended }: Asking): Duration {
+  return 2n * (census(scenario).maxRadius + ended.truth - began.truth);
+}
+
+/** A lie this near the truth may join the honest votes. Nothing then outvotes it, and it may mark the host's clock. */
+function hasNearLie(asking: Asking): boolean {
+  const { deliveries, ended } = asking;
+  const lies = deliveries.filter(({ server }) => server.lie !== undefined);
+  return lies.some((lie) => gap(signedSpan(lie, ended.truth), [0n, 0n]) <= widestReading(asking));
+}
+
 /** Either nothing can have been agreed, and a reply puts the clock out; or no reading that may be agreed comes near it. */
 function provesWrong(asking: Asking): boolean {
   const { scenario, deliveries, began, ended } = asking;
-  const { quorum, liars, maxRadius } = census(scenario);
+  const { quorum, liars } = census(scenario);
   const error = hostError(ended);
   const witnesses = deliveries.filter((reply) => gap(signedSpan(reply, ended.truth), error) > SKEW_LIMIT);
   if (wasPaused(began, ended) || !witnesses.some(({ server }) => !liars.has(voter(server)))) return false;
-  const widest = 2n * (maxRadius + ended.truth - began.truth);
-  return countHeard(asking) < quorum || (hasFewLiars(asking) && abs(error[0]) > SKEW_LIMIT + widest);
+  const isFarOut = abs(error[0]) > SKEW_LIMIT + widestReading(asking);
+  return countHeard(asking) < quorum || (hasFewLiars(asking) && isFarOut);
 }
 
 function learn(known: Knowledge, asking: Asking): Knowledge {
@@ -57,7 +69,8 @@ function learn(known: Knowledge, asking: Asking): Knowledge {
   const isHostRight = abs(ended.wall - ended.truth) < SKEW_LIMIT - SECOND && wasUndisturbed(asking);
   // An agreed measurement replaces the mark, and a reply that it outvotes sets none.
   const mustAgree = kind === "measurement" && hasSureQuorum(scenario) && protection(asking) !== undefined;
-  return isHostRight && (mustAgree || (known === "blameless" && liars.size === 0)) ? "blameless" : "unsure";
+  const isCleared = (mustAgree && !hasNearLie(asking)) || (known === "blameless" && liars.size === 0);
+  return isHostRight && isCleared ? "blameless" : "unsure";
 }
 
 /** A mark lives in the cache file, and a step of the clock may mend what it marked. */
