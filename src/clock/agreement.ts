@@ -5,8 +5,9 @@ import { max, min, ranked } from "../time/instant.ts";
 import { smallestMajority } from "../trust/settings.ts";
 import type { Trust } from "../trust/trust.ts";
 import type { Inquiry } from "./inquiry.ts";
+import type { Reply } from "./protocol.ts";
 import { CONTRADICTION, type Doubt, doubtHost, type Reading } from "./reading.ts";
-import { isOutvoted, readReply, type Tally, type Vote } from "./votes.ts";
+import { readReply, type Tally, type Vote } from "./votes.ts";
 
 type Rules = Pick<Trust, "quorum" | "operators">;
 
@@ -68,10 +69,8 @@ export function readGroup(group: readonly Vote[], rules: Rules): Reading {
 /** A reply that showed the host's clock to be wrong, with the id of its server. */
 export type Mark = Reading & { readonly id: string };
 
-/** A reply that was outvoted sets no mark. */
-export function findMarks(tally: Tally, now: Now): Mark[] {
-  return tally.replies
-    .filter((reply) => !isOutvoted(reply, tally))
+export function findMarks(replies: readonly Reply[], now: Now): Mark[] {
+  return replies
     .map((reply) => ({ ...readReply(reply), id: reply.route.server.id }))
     .filter((mark) => doubtHost(mark, now));
 }

@@ -8,7 +8,7 @@ import { hear, inquire, listEndpoints } from "./asking.ts";
 import { collectReplies, type Inquiry, isAbsent, isTroubled } from "./inquiry.ts";
 import type { Action, Event, Start, Tools } from "./protocol.ts";
 import { advance, type Doubt } from "./reading.ts";
-import { countVotes, type Tally } from "./votes.ts";
+import { countVotes, isOutvoted, type Tally } from "./votes.ts";
 
 /** One more server is asked each time this passes without agreement. */
 const STAGGER: Duration = 300n * MILLISECOND;
@@ -82,7 +82,9 @@ function reachVerdict(state: Measurement, doubt: Doubt | undefined, now: Now): V
   const mayStop = everyone ? all(isAbsent) && reason !== "unsettled" : reason === undefined;
   if (!isOver && !mayStop) return undefined;
 
-  const findings = { inquiries, tally, doubt, marks: findMarks(tally, now) };
+  // Only an agreement outvotes a reply. Otherwise two liars could keep an honest server from marking the host's clock.
+  const standing = tally.replies.filter((reply) => reason !== undefined || !isOutvoted(reply, tally));
+  const findings = { inquiries, tally, doubt, marks: findMarks(standing, now) };
   return reason === undefined
     ? { ...findings, kind: "agreed", reading: advance(readGroup(tally.group, trust), now.tick) }
     : { ...findings, kind: "refused", reason };

@@ -90,8 +90,7 @@ function addMarks({ marks }: Memory, added: readonly Mark[]): Mark[] {
 }
 
 export function afterProbing(memory: Memory, outage: Outage, probed: Probed): Memory {
-  // The replies to a promising probe go on into a measurement, which may outvote them.
-  const marks = probed.isPromising ? memory.marks : addMarks(memory, probed.marks);
+  const marks = addMarks(memory, probed.marks);
   return { ...memory, outage: { ...outage, probes: outage.probes + 1 }, marks };
 }
 

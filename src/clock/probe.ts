@@ -18,6 +18,9 @@ const SAMPLE_SIZE = 3;
 /** From a sample's first request. It is under 3 s on a slow clock too. A roll call has the whole timeout. */
 const SAMPLE_PATIENCE: Duration = (5n * SECOND) / 2n;
 
+/** A name's last address is known only after a second, and its server must then still have half the timeout. */
+const MIN_TIMEOUT_TO_REVERSE: Duration = 2n * SECOND;
+
 export interface Probed extends Refusal {
   /** A server answered for the first time in an outage that awaits such news, or a roll call found a quorum. */
   readonly isPromising: boolean;
@@ -40,7 +43,7 @@ interface Probe {
  * sample takes the next addresses, and on each round of them the next shape. Every other name is asked at its last
  * IP address, in case its first leads nowhere.
  */
-function takeSample(servers: readonly Server[], number: number, tools: Tools): Target[] {
+function takeSample(servers: readonly Server[], number: number, timeout: Duration, tools: Tools): Target[] {
   // The servers' first addresses come before their second ones, so that one sample asks several servers.
   const all = servers
     .flatMap((server) => listEndpoints(server, tools).map((endpoint, rank) => ({ server, endpoint, rank })))
@@ -58,7 +61,8 @@ function takeSample(servers: readonly Server[], number: number, tools: Tools): T
       const turn = from + offset;
       const { server, endpoint } = inTurn(addresses, turn);
       const shape = inTurn(endpoint.shapes, Math.floor(turn / addresses.length));
-      const isReversed = needsLookup(endpoint) && (number + offset) % 2 === 1;
+      const isReversed =
+        timeout >= MIN_TIMEOUT_TO_REVERSE && needsLookup(endpoint) && (number + offset) % 2 === 1;
       return { server, endpoints: [{ ...endpoint, shapes: [shape] }], isReversed };
     });
   });
@@ -104,7 +108,7 @@ function react(before: Probe, event: Event, now: Now): [Probe, Action<Probed>[]]
 
   const tally = countVotes(replies, trust.maxRadius);
   const isPromising = isNews || !findShortfall(tally, { isInDoubt: true, hasHeardAll: isRollCall }, trust);
-  const findings = { inquiries, tally, doubt: findDoubt(tally, now), marks: findMarks(tally, now) };
+  const findings = { inquiries, tally, doubt: findDoubt(tally, now), marks: findMarks(replies, now) };
   return [
     after,
     [{ kind: "finish", result: { ...findings, kind: "refused", reason: "outage", isPromising } }],
@@ -119,7 +123,7 @@ export function probe(trust: Trust, outage: Outage, contacts: readonly Contact[]
   return (tools, { tick }) => {
     const targets = isRollCall
       ? servers.map((server) => callOn(server, contacts, tools))
-      : takeSample(silent.length > 0 ? silent : servers, samples, tools);
+      : takeSample(silent.length > 0 ? silent : servers, samples, timeout, tools);
     return {
       react,
       initial: { trust, tools, outage, isRollCall, targets, inquiries: [], deadline: tick + timeout },

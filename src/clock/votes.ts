@@ -82,7 +82,7 @@ export function countVotes(replies: readonly Reply[], maxRadius: Duration): Tall
   return { replies, isDisputed: anyContradict(replies), group, against, spoiled };
 }
 
-/** Whether the group outnumbers the votes against it, and rules this reply out. */
-export function isOutvoted(reply: Reply, { group, against }: Tally): boolean {
-  return group.length > against.length && group.some((vote) => areApart(vote, readReply(reply, vote.at)));
+/** Whether the group, which was believed, rules this reply out. */
+export function isOutvoted(reply: Reply, { group }: Tally): boolean {
+  return group.some((vote) => areApart(vote, readReply(reply, vote.at)));
 }

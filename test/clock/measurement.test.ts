@@ -189,8 +189,11 @@ describe("the mark on the host's clock", () => {
     ).toEqual(["s1", "s2", "s3"]);
   });
 
-  it("comes from no reply that was outvoted, but from one in a tie", () => {
-    expect(marked([liar, honest(), honest(), silent, silent], 0)).toEqual([]);
-    expect(marked([honest(), liar, silent], 0)).toEqual(["s2"]);
+  it("comes from no reply that an agreement outvoted", () => {
+    expect(marked([liar, ...times(3, honest()), silent], 0)).toEqual([]);
+  });
+
+  it("comes from a reply that fewer than a quorum contradict, since they may be the liars", () => {
+    expect(marked([honest(), liar, liar, silent, silent], YEAR)).toEqual(["s1"]);
   });
 });

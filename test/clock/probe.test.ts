@@ -97,6 +97,14 @@ describe("a sample", () => {
     ]);
   });
 
+  it.each([
+    [1999n, "5 s1, 5 s2"],
+    [2000n, "5 s1, 1000 s2"],
+  ])("waits that second only if it is at most half of the timeout: %i ms", (millis, sent) => {
+    const options = { dns: () => [[5, ["192.0.2.7", "192.0.2.8"]]], timeout: millis * 1_000_000n };
+    expect(send(times(2, { ...silent, address: "a.test" }), options).list("at", "name")).toBe(sent);
+  });
+
   it("is promising as soon as a server answers for the first time in the outage", () => {
     expect(send([silent, honest(), silent])).toMatchObject({ took: 10, isPromising: true });
   });

@@ -75,14 +75,14 @@ describe("the fallback", () => {
     expect(await world.check()).toMatch(/^probe 2, refused: .* at an earlier measurement$/);
   });
 
-  it("takes no mark from a probe's reply that the measurement outvotes", async () => {
-    const world = await after(times(5, silent), [liar, honest(), honest(), silent, silent]);
-    expect(await world.check()).toMatch(/refused: signed replies contradict each other$/);
-    expect(await world.check()).toBe("probe 2, idle by host");
+  it("keeps no mark from a probe's reply that the measurement outvotes", async () => {
+    const world = await after(times(5, silent), [liar, ...times(3, honest()), silent]);
+    expect(await world.check()).toMatch(/, idle$/);
+    expect(await Object.assign(world, { servers: times(5, silent) }).check(DUE)).toMatch(/fire by host$/);
   });
 
   it("measures once for a version that contradicting replies forbid, and not at every check", async () => {
-    const split = [liar, honest(), honest(), silent, silent];
+    const split = [answering({ off: 9000 }), honest(), honest(), silent, silent];
     const { check } = await after(split, split);
     expect([await check(DUE), await check(), await check(DUE), await check(DUE)]).toEqual([
       "probe 2, measure 9, refused: signed replies contradict each other",

@@ -59,6 +59,17 @@ describe("the fallback", () => {
     expect(count(lines, "not verified")).toBe(0);
   });
 
+  it("is refused though two liars side with the host's clock against that one reply", async () => {
+    const { lines, tested } = await run({
+      ...scenario,
+      servers: servers([1, {}], [2, { lie: DAY }], [4, SILENT]),
+      wallError: DAY,
+      changes: [after(1n, [7, SILENT])],
+    });
+    expect(tested("found wrong earlier")).toBeGreaterThan(3);
+    expect(count(lines, "not verified")).toBe(0);
+  });
+
   it("is not barred by a reply that was outvoted", async () => {
     const list = servers([2, { lie: DAY }], [5, {}]);
     const { tested } = await run({ ...scenario, servers: list, changes: [after(2n, [7, SILENT])] }, 5);
