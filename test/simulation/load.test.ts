@@ -1,10 +1,10 @@
 import { describe, expect, it } from "vitest";
 import { ELEVEN } from "../../scripts/simulation/scenario.ts";
 import { TIMERS } from "../../scripts/simulation/timers.ts";
-import { DAY, HOUR, MINUTE, SECOND } from "../../src/time/instant.ts";
+import { DAY, HOUR, MILLISECOND, MINUTE, SECOND } from "../../src/time/instant.ts";
 import { run, SILENT, servers } from "./run.ts";
 
-describe("an hourly timer stays under 400 requests an hour, with six addresses to each server", () => {
+describe("an hourly timer, with six addresses to each server", () => {
   const addresses = {
     named: true,
     addresses: [{ family: 4 }, { family: 6 }],
@@ -24,13 +24,24 @@ describe("an hourly timer stays under 400 requests an hour, with six addresses t
     ["all on rotated keys", servers([7, { defect: "rotated-key" }]), 0n],
     ["four dead, and the host a day out", servers([3, {}], [4, SILENT]), DAY],
     ["four dead, and a liar that comes and goes", servers([2, {}], [1, { lie: "cunning" }], [4, SILENT]), 0n],
-  ])("%s", async (_, list, wallError) => {
+  ])("stays under 400 requests an hour: %s", async (_, list, wallError) => {
     const { tested } = await run({
       ...hours,
       servers: list.map((server) => ({ ...server, ...addresses })),
       wallError,
     });
     expect(tested("400 requests")).toBeGreaterThan(15);
+  });
+
+  it("stays under 600 while a bare quorum comes and goes every four minutes", async () => {
+    const slow = { ...addresses, roundTrip: 1200n * MILLISECOND };
+    const lists = [servers([7, { ...slow, ...SILENT }]), servers([3, slow], [4, { ...slow, ...SILENT }])];
+    const changes = Array.from({ length: 25 }, (_, index) => ({
+      at: hours.start + BigInt(4 * index) * MINUTE,
+      servers: lists[index % 2],
+    }));
+    const { tested } = await run({ ...hours, servers: lists[1], changes, wallError: DAY });
+    expect(tested("at most 600")).toBeGreaterThan(15);
   });
 });
 

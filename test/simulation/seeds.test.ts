@@ -2,7 +2,7 @@ import { expect, it } from "vitest";
 import { brokenPromises, emptyReport, runSeed, runSeeds } from "../../scripts/simulation/seeds.ts";
 
 const SEEDS = 400;
-const PROMISES = 41;
+const PROMISES = 42;
 
 it(`keeps every promise through ${SEEDS} seeds, and puts each to the test`, async () => {
   const report = await runSeeds(

@@ -7,7 +7,8 @@ import { isAsking } from "../worker.ts";
 import { census, listedServers } from "./census.ts";
 import { type Hold, hasSureQuorum } from "./conditions.ts";
 
-const MAX_REQUESTS = 400;
+const STEADY = { limit: 400, promise: "4. a timer sends at most 400 requests in an hour" };
+const UNSTEADY = { limit: 600, promise: "4. at most 600 in an hour in which the servers come and go" };
 const GRACE = 15n * MINUTE;
 
 /** An hour of the slowest worker's clock. */
@@ -33,16 +34,17 @@ function mayBeLedOn(scenario: Scenario): boolean {
   return servers.some(({ lie }) => lie === "cunning") && liars.size >= quorum && able < majority;
 }
 
-function requestJudge({ start }: Scenario, hold: Hold): Judge {
+function requestJudge({ start, changes = [] }: Scenario, hold: Hold): Judge {
   let countFrom = start + GRACE;
   let lastHour: Instant[] = [];
   return ({ scenario, ended, story }) => {
     if (mayBeLedOn(scenario)) countFrom = max(countFrom, ended.truth);
     const sent = story.filter(isAsking).flatMap(({ requests }) => requests.map(({ truth }) => truth));
     lastHour = [...lastHour, ...sent].filter((at) => at > max(countFrom, ended.truth - HOUR));
-    const isGentle = lastHour.length <= MAX_REQUESTS;
-    if (ended.truth >= countFrom + HOUR || !isGentle)
-      hold("4. a timer sends at most 400 requests in any hour", isGentle);
+    const recent = changes.filter(({ at }) => ended.truth - HOUR < at && at <= ended.truth);
+    const { limit, promise } = recent.length <= 1 ? STEADY : UNSTEADY;
+    const isGentle = lastHour.length <= limit;
+    if (ended.truth >= countFrom + HOUR || !isGentle) hold(promise, isGentle);
   };
 }
 

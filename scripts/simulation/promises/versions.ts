@@ -65,8 +65,8 @@ function holdPunctual(check: Check, looks: readonly Grounded[], hold: Hold): voi
     [first.basis, ...story.filter(isAsking)].every(wasHealthy) && !wasPaused(first.basis.began, ended);
   const turn = scenario.timer.nextTurn(previous, began.truth);
   const radius = max(0n, ...census(scenario).servers.map((server) => server.radius));
-  // Near by the truth, with room for all that the first reading could be wrong by.
-  const doubt = radius + SECOND + (first.at.truth - first.basis.began.truth) / 8n;
+  // Near by the truth, with room for the first reading, whose bounds may be two radii from the truth.
+  const doubt = 2n * radius + SECOND + (first.at.truth - first.basis.began.truth) / 8n;
   if (!isAllWell || turn <= first.at.truth || turn - began.truth + doubt > punctual) return;
   hold("a punctual check fires a turn that is near", output.length > 0);
   const isSlewed = scenario.rates.some((rate) => rate !== 1000n);
