@@ -5,6 +5,8 @@ import { columns } from "../../src/input/words.ts";
 import { judged, median, millisOf, peakOf, type Run } from "./measure.ts";
 
 const ROUNDS = 101;
+/** One run in six or so peaks 5 MB higher than the rest, so a single run would be a lottery. */
+const MEMORY_ROUNDS = 15;
 const MAX_MEGABYTES = 70;
 
 export interface Case {
@@ -27,7 +29,9 @@ export async function compare(cases: readonly Case[], scratch: string, rounds = 
   for (const [index, { name, run, network = 0, limit, maxMegabytes = MAX_MEGABYTES }] of cases.entries()) {
     // Each run is set against the bare one of its own round, since a machine's speed wanders.
     const ratio = median(samples[index].map((millis, round) => millis / (samples[0][round] + network)));
-    const peak = await peakOf(run, scratch);
+    const peaks: number[] = [];
+    while (peaks.length < MEMORY_ROUNDS) peaks.push(await peakOf(run, scratch));
+    const peak = median(peaks);
     rows.push([
       name,
       `${median(samples[index]).toFixed(1)} ms`,
