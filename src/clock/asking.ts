@@ -8,7 +8,7 @@ import type { Server } from "../trust/server-entry.ts";
 import { type Attempt, countRequests, type Inquiry, isTroubled, NAME_NOT_FOUND } from "./inquiry.ts";
 import type { Action, Event, Route, Tools } from "./protocol.ts";
 
-const FIRST_WAIT: Duration = SECOND;
+export const FIRST_WAIT: Duration = SECOND;
 const MAX_JITTER = 0.1;
 const MAX_IPS_PER_FAMILY = 4;
 

@@ -4,7 +4,7 @@ import { type Duration, min, SECOND } from "../time/instant.ts";
 import type { Server } from "../trust/server-entry.ts";
 import type { Trust } from "../trust/trust.ts";
 import { findDoubt, findMarks, findShortfall, type Refusal } from "./agreement.ts";
-import { hear, inquire, inTurn, listEndpoints, needsLookup } from "./asking.ts";
+import { FIRST_WAIT, hear, inquire, inTurn, listEndpoints, needsLookup } from "./asking.ts";
 import { collectReplies, countRequests, type Inquiry } from "./inquiry.ts";
 import { type Contact, describeWay, type Outage } from "./memory.ts";
 import type { Action, Event, Start, Tools } from "./protocol.ts";
@@ -19,7 +19,7 @@ const SAMPLE_SIZE = 3;
 const SAMPLE_PATIENCE: Duration = (5n * SECOND) / 2n;
 
 /** A name's last address is known only after a second, and its server must then still have half the timeout. */
-const MIN_TIMEOUT_TO_REVERSE: Duration = 2n * SECOND;
+const MIN_TIMEOUT_TO_REVERSE: Duration = 2n * FIRST_WAIT;
 
 export interface Probed extends Refusal {
   /** A server answered for the first time in an outage that awaits such news, or a roll call found a quorum. */
