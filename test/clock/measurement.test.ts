@@ -193,6 +193,10 @@ describe("the mark on the host's clock", () => {
     expect(marked([liar, ...times(3, honest()), silent], 0)).toEqual([]);
   });
 
+  it("comes from a reply in a tie", () => {
+    expect(marked([honest(), liar, silent], 0)).toEqual(["s2"]);
+  });
+
   it("comes from a reply that fewer than a quorum contradict, since they may be the liars", () => {
     expect(marked([honest(), liar, liar, silent, silent], YEAR)).toEqual(["s1"]);
   });
